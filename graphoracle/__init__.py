@@ -1,0 +1,1 @@
+"""Small, optimised distance oracles for graphs, stored in SQLite."""

@@ -1,0 +1,1 @@
+"""Graphs as arrays: labels, components, searches and the all-pairs metric."""

@@ -1,0 +1,120 @@
+"""The Graph that readers produce and builders consume."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from typing import TYPE_CHECKING, NamedTuple
+
+import numpy as np
+
+from graphoracle.base.arrays import Floats, Ints, Mask, starts_of
+from graphoracle.graph.labels import Label
+
+if TYPE_CHECKING:
+    from scipy.sparse import csr_array
+
+# Sums of floats depend on their order, so distances this close, relatively, count as equal.
+FLOAT_TOLERANCE = 2.0**-40
+
+
+class Arcs(NamedTuple):
+    """Adjacency in CSR form, as kernels take it."""
+
+    starts: Ints
+    heads: Ints
+    weights: Floats
+    uniform: bool  # all weights are equal, so a queue can stand in for a heap
+
+    def as_sparse(self) -> "csr_array":
+        from scipy.sparse import csr_array
+
+        size = len(self.starts) - 1
+        starts = self.starts.astype(np.int32)
+        return csr_array((self.weights, self.heads, starts), shape=(size, size))
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Graph:
+    """A graph with non-negative weights, as `graphoracle.read` returns it.
+
+    `nodes`, `edges()` and `directed` are public. The other members serve the builders, and may
+    change in any release.
+    """
+
+    nodes: list[Label]
+    tails: Ints
+    heads: Ints
+    weights: Floats
+    directed: bool = False
+    reading: Mapping[str, str] = field(default_factory=dict)  # how the input was understood
+
+    def edges(self) -> list[tuple[Label, Label, float]]:
+        """Return each edge once, as `(u, v, weight)`."""
+        return [(self.nodes[u], self.nodes[v], weight) for u, v, weight in self.numbered_edges()]
+
+    def __repr__(self) -> str:
+        links = "arcs" if self.directed else "edges"
+        return f"<Graph of {self.size:,} nodes and {len(self.tails):,} {links}>"
+
+    def numbered_edges(self) -> Iterator[tuple[int, int, float]]:
+        return zip(self.tails.tolist(), self.heads.tolist(), self.weights.tolist(), strict=True)
+
+    @property
+    def size(self) -> int:
+        return len(self.nodes)
+
+    @cached_property
+    def integral(self) -> bool:
+        return bool(np.all(self.weights == np.floor(self.weights)))
+
+    @property
+    def tolerance(self) -> float:
+        return 0.0 if self.integral else FLOAT_TOLERANCE
+
+    @cached_property
+    def arcs(self) -> Arcs:
+        return self._adjacency(self.tails, self.heads)
+
+    @cached_property
+    def reverse_arcs(self) -> Arcs:
+        return self._adjacency(self.heads, self.tails) if self.directed else self.arcs
+
+    @cached_property
+    def degrees(self) -> Ints:
+        return np.diff(self.arcs.starts)
+
+    @cached_property
+    def component(self) -> Ints:
+        """The number of each node's component, with arcs taken as two-way."""
+        from scipy.sparse.csgraph import connected_components
+
+        return np.asarray(connected_components(self.arcs.as_sparse(), directed=False)[1], np.int32)
+
+    def component_sums(self, values: Floats | Ints | Mask) -> Floats:
+        """Return, for each node, the sum of `values` over its component."""
+        return np.bincount(self.component, values).astype(np.float64)[self.component]
+
+    def largest_component(self) -> "Graph":
+        keep = self.component == np.bincount(self.component).argmax()
+        renumbered = np.cumsum(keep, dtype=np.int32) - 1
+        inside = keep[self.tails]
+        return replace(
+            self,
+            nodes=[self.nodes[node] for node in np.flatnonzero(keep).tolist()],
+            tails=renumbered[self.tails[inside]],
+            heads=renumbered[self.heads[inside]],
+            weights=self.weights[inside],
+        )
+
+    def _adjacency(self, tails: Ints, heads: Ints) -> Arcs:
+        weights = self.weights
+        if not self.directed:
+            tails, heads = np.concatenate([heads, tails]), np.concatenate([tails, heads])
+            weights = np.concatenate([weights, weights])
+        order = np.argsort(tails, kind="stable")
+        return Arcs(
+            starts_of(np.bincount(tails, minlength=self.size)),
+            heads[order].astype(np.int32, copy=False),
+            weights[order],
+            uniform=bool(len(weights) and weights.min() == weights.max() > 0),
+        )

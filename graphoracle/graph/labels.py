@@ -1,0 +1,39 @@
+"""Node labels: which values may be one, and how they are written as text."""
+
+import json
+import math
+import numbers
+import re
+from typing import TypeAlias
+
+from graphoracle.base.errors import InputError
+
+Label: TypeAlias = "int | float | str | tuple[Label, ...]"
+
+# Python refuses to convert integers of over 4,300 digits.
+_PLAIN_INTEGER = re.compile(r"0|-?[1-9][0-9]{0,3999}")
+
+
+def is_plain_integer(text: str) -> bool:
+    """Tell whether `text` survives a round trip through `int`, as 7 does and 007 does not."""
+    return _PLAIN_INTEGER.fullmatch(text) is not None
+
+
+def as_label(value: object) -> Label:
+    """Return `value` in built-in types, or refuse it if a file could not hold it unchanged."""
+    if isinstance(value, str):
+        return str.__str__(value)
+    if isinstance(value, tuple):
+        return tuple(as_label(part) for part in value)
+    if isinstance(value, numbers.Integral) and not isinstance(value, bool):
+        return int(value)
+    if isinstance(value, float) and math.isfinite(value):
+        return float(value)
+    raise InputError(
+        f"{value!r} cannot be a node label: use integers, finite floats, strings or tuples of them"
+    )
+
+
+def label_text(label: Label) -> str:
+    """Return the text that stands for a label in files and on the command line."""
+    return json.dumps(label, ensure_ascii=False) if isinstance(label, tuple) else str(label)
