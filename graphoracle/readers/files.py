@@ -1,0 +1,56 @@
+"""Send a file to the reader of its format."""
+
+from collections.abc import Callable
+from typing import Generic, NamedTuple, TypeVar
+
+from graphoracle.base.errors import InputError
+from graphoracle.readers.edges import Edges
+from graphoracle.readers.formats import detect
+from graphoracle.readers.formats.dimacs import read_dimacs
+from graphoracle.readers.formats.edge_list import read_edge_list
+from graphoracle.readers.options import COLUMN_OPTIONS, Options
+from graphoracle.readers.text.decode import Text, check_line_lengths, decode
+from graphoracle.readers.text.unpack import Content, FilePath, load
+from graphoracle.readers.wording import listed, quoted
+
+Input = TypeVar("Input")
+
+
+class _Format(NamedTuple, Generic[Input]):
+    read: Callable[[Input, Options], Edges]
+    options: tuple[str, ...]
+
+
+_TABLE_OPTIONS = (*COLUMN_OPTIONS, "delimiter", "header")
+_TEXT_FORMATS: dict[str, _Format[Text]] = {
+    "edgelist": _Format(read_edge_list, _TABLE_OPTIONS),
+    "dimacs": _Format(read_dimacs, ("unweighted",)),
+}
+_BINARY_FORMATS: dict[str, _Format[Content]] = {}
+_ALIASES = {"csv": "edgelist", "ncol": "edgelist", "pace": "dimacs"}
+
+FORMATS = tuple(sorted([*_TEXT_FORMATS, *_BINARY_FORMATS, *_ALIASES]))
+
+
+def read_file(path: FilePath, options: Options) -> Edges:
+    name = options.format
+    if name is not None and name not in FORMATS:
+        raise InputError(f"--format {quoted(name)} is not one of {listed(FORMATS)}")
+    content = load(path)
+    name = _ALIASES.get(name or "", name) or detect.binary_format(content.data)
+    if name in _BINARY_FORMATS:
+        binary = _BINARY_FORMATS[name]
+        options.allow_only(("format", *binary.options), f"a file in {name} format")
+        return binary.read(content, options)
+
+    text, file_name = decode(content.data, options.encoding), content.name
+    del content  # decoding may have copied it
+    name = name or detect.text_format(text, file_name)
+    if name != "graphml":  # XML needs no line breaks
+        check_line_lengths(text)
+    reader = _TEXT_FORMATS[name]
+    options.allow_only(("format", "encoding", *reader.options), f"a file in {name} format")
+    edges = reader.read(text, options)
+    if text.encoding == "utf-8":
+        return edges
+    return edges.described(format=f"{edges.reading['format']}, in {text.encoding}")

@@ -1,0 +1,88 @@
+"""Signs that an edge list which parsed cleanly still means something else."""
+
+import re
+
+import numpy as np
+
+from graphoracle.base.errors import InputError, notice
+from graphoracle.readers.edges import Edges
+from graphoracle.readers.options import Options
+from graphoracle.readers.tabular import vocabulary
+from graphoracle.readers.tabular.columns import Roles
+from graphoracle.readers.text.table import Table
+from graphoracle.readers.weights import is_number
+
+_DECLARED_EDGES = re.compile(r"Nodes: ?\d+\s+Edges: ?(\d{1,18})\b")
+_GLUED_COMMENT = re.compile(rb"[#%](?<![^\n].)([^\s#%].*)")
+_UNIX_SECONDS = (6e8, 2.5e9)  # the years 1989 to 2049
+_ENOUGH_ROWS = 10
+
+
+def check_columns(table: Table, roles: Roles, edges: Edges, options: Options) -> None:
+    """Question a third column that only its position made the weight."""
+    weights, column = edges.weights, roles.weight
+    if weights is None or column is None or options.weight is not None:
+        return
+    if vocabulary.weight_rank(column.name or "") is not None:
+        return
+    if options.source is None and roles.source.is_counter and _has_edge_ids(edges):
+        raise InputError(
+            f"line {table.first_line}: {roles.source} counts the rows, so it may be an edge id: "
+            "give --source 2 --target 3 if it is, or --weight 3 if column 3 is a length"
+        )
+    if len(weights) < _ENOUGH_ROWS or not all(cell.isdigit() for cell in column.sample):
+        return
+    if _UNIX_SECONDS[0] < weights.min() < weights.max() < _UNIX_SECONDS[1]:
+        meaning = "timestamps"
+    elif weights.max() < 10 and 5 * np.count_nonzero(weights) <= len(weights):
+        meaning = "keys or codes, being nearly all 0"
+    else:
+        return
+    notice(
+        f"{column} was read as the weights, though its values look like {meaning}: "
+        "--unweighted counts every edge as 1, and --weight confirms this reading"
+    )
+
+
+def check_comments(table: Table, comments: list[str], edges: Edges) -> None:
+    declared = next(filter(None, map(_DECLARED_EDGES.search, comments)), None)
+    if declared and len(edges.tails) < int(declared[1]):
+        notice(
+            f"a comment declares {int(declared[1]):,} edges, and the file has "
+            f"{len(edges.tails):,}: it may be truncated"
+        )
+    if line := _commented_row(table):
+        notice(
+            f"line {line} was skipped as a comment, though it has the form of an edge: "
+            "put a label that starts with # or % in quotes"
+        )
+
+
+def _has_edge_ids(edges: Edges) -> bool:
+    """Tell whether the heads and the weights look more like two ends than tails and heads do."""
+    assert edges.weights is not None
+    rows = len(edges.tails)
+    if rows < 3 or not isinstance(edges.nodes[0], int) or (np.diff(edges.tails) != 1).any():
+        return False
+    if 2 * np.count_nonzero(np.abs(edges.heads - edges.tails) == 1) > rows:  # a path or a cycle
+        return False
+    if rows < 6 and np.isin(edges.heads, edges.tails).any():
+        return False
+    seconds = {edges.nodes[head] for head in np.unique(edges.heads).tolist()}
+    thirds = set(np.unique(edges.weights).tolist())
+    return 3 * len(seconds & thirds) >= max(len(seconds), len(thirds))
+
+
+def _commented_row(table: Table) -> int | None:
+    """Find a comment such as "#python,java,3", which may be an edge from a hashtag."""
+    data = table.text.data
+    if table.dialect.hash_labels or not (b"#" in data or b"%" in data):
+        return None
+    numeric = [is_number(cell) for cell in table.sample[0].cells]
+    start = table.text.offset_of(table.header.line + 1) if table.header else 0
+    for match in _GLUED_COMMENT.finditer(data, start):
+        line = match[1].decode().replace(table.dialect.quote, "")
+        for row in table.dialect.rows([(0, line)]):
+            if not numeric[0] and [is_number(cell) for cell in row.cells] == numeric:
+                return data.count(b"\n", 0, match.start()) + 1
+    return None

@@ -1,0 +1,87 @@
+"""The two ways to get a `Graph`: from a file, or from whatever the user holds."""
+
+import os
+from dataclasses import fields
+from typing import Any
+
+from graphoracle.base.errors import InputError
+from graphoracle.graph.graph import Graph
+from graphoracle.readers.edges import Edges, assemble
+from graphoracle.readers.files import read_file
+from graphoracle.readers.objects import read_object
+from graphoracle.readers.options import Options
+from graphoracle.readers.wording import listed
+
+
+def read(
+    path: str | os.PathLike[str],
+    *,
+    format: str | None = None,
+    source: str | int | None = None,
+    target: str | int | None = None,
+    weight: str | int | None = None,
+    unweighted: bool = False,
+    delimiter: str | None = None,
+    encoding: str | None = None,
+    directed: bool = False,
+    header: bool | None = None,
+    table: str | None = None,
+) -> Graph:
+    """Read a graph from a file, which may be compressed, or from standard input (`"-"`).
+
+    Most files need no option. Loops are dropped, and of parallel edges the shortest is kept.
+
+    Args:
+        path: An edge list, or a DIMACS, PACE, METIS, KONECT, TNTP, Matrix Market, GraphML, GML,
+            Pajek, SQLite or Parquet file.
+        format: The format, where the content does not show it. `"matrix"` reads a square table
+            of distances.
+        source: The column of each edge's first node: a name, or a position counted from 1.
+        target: The column of each edge's second node.
+        weight: The column or attribute that holds the lengths.
+        unweighted: Count every edge as 1.
+        delimiter: The character between the columns; a space means any run of white space.
+        encoding: The encoding of a text file, such as `"cp1250"`.
+        directed: Keep the direction of each edge.
+        header: Whether the first row is a header.
+        table: The table or view to read from a SQLite database.
+
+    Raises:
+        InputError: The file is unreadable, wrong or ambiguous. The message names the line and
+            the option that settles it.
+
+    Warns:
+        InputWarning: The file was read, but perhaps not as its author meant.
+    """
+    options = Options(
+        format, source, target, weight, unweighted, delimiter, encoding, header, table
+    )
+    return assemble(read_file(path, options), bool(directed))
+
+
+def as_graph(source: object, /, *, directed: bool | None = None, **reading_options: Any) -> Graph:
+    """Return the graph in a file or a Python object, taking the options of `read`.
+
+    With `directed=None` a `Graph` stays as it is, and anything else is read as undirected.
+    """
+    known = [option.name for option in fields(Options)]
+    if unknown := [name for name in reading_options if name not in known]:
+        raise InputError(f"{listed(unknown)} is not a reading option; those are {listed(known)}")
+    options = Options(**reading_options)
+    if isinstance(source, Graph):
+        return _converted(source, source.directed if directed is None else bool(directed), options)
+    if isinstance(source, str | os.PathLike):
+        return assemble(read_file(source, options), bool(directed))
+    return assemble(read_object(source, options), bool(directed))
+
+
+def _converted(graph: Graph, directed: bool, options: Options) -> Graph:
+    options.allow_only(("unweighted",), "a Graph, which has been read already")
+    if directed == graph.directed and not options.unweighted:
+        return graph
+    reading = dict(graph.reading)
+    if options.unweighted:
+        reading.pop("weights", None)
+    weights = None if options.unweighted else graph.weights
+    edges = Edges(graph.nodes, graph.tails, graph.heads, weights, graph.directed, reading)
+    return assemble(edges, directed)

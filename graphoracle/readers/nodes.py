@@ -1,0 +1,86 @@
+"""Give the labels of an input their positions in `Graph.nodes`."""
+
+from collections.abc import Hashable, Iterable, Sequence
+from itertools import chain
+from typing import Any, NamedTuple, cast
+
+import numpy as np
+
+from graphoracle.base.arrays import Array, Ints
+from graphoracle.base.errors import InputError, notice
+from graphoracle.graph.labels import Label, as_label, is_plain_integer, label_text
+from graphoracle.readers.wording import quoted
+
+
+class Numbered(NamedTuple):
+    """Distinct labels, and the two ends of each edge as positions among them."""
+
+    nodes: list[Label]
+    tails: Ints
+    heads: Ints
+
+
+def number_in_order(sources: Sequence[Hashable], targets: Sequence[Hashable]) -> Numbered:
+    """Number labels by first appearance, leaving them unchecked and as they are."""
+    distinct = dict.fromkeys(chain.from_iterable(zip(sources, targets, strict=True)))
+    position = {label: index for index, label in enumerate(distinct)}
+    tails, heads = (
+        np.fromiter(map(position.__getitem__, ends), np.int32, len(ends))
+        for ends in (sources, targets)
+    )
+    return Numbered(cast(list[Label], list(distinct)), tails, heads)
+
+
+def number_integers(sources: Array, targets: Array) -> Numbered:
+    """Number two non-empty int64 arrays in ascending order, at no cost for gaps between ids."""
+    low, high = min(sources.min(), targets.min()), max(sources.max(), targets.max())
+    if low < 0 or high > 4 * len(sources):
+        labels, ends = np.unique(np.concatenate([sources, targets]), return_inverse=True)
+        tails, heads = np.split(ends.astype(np.int32), 2)
+        return Numbered(labels.tolist(), tails, heads)
+    used = np.zeros(high + 1, bool)
+    used[sources] = used[targets] = True
+    position = np.cumsum(used, dtype=np.int32) - 1
+    return Numbered(np.flatnonzero(used).tolist(), position[sources], position[targets])
+
+
+def ascending_if_integers(nodes: list[Label], tails: Ints, heads: Ints) -> Numbered:
+    if not all(isinstance(node, int) for node in nodes):
+        return Numbered(nodes, tails, heads)
+    order = sorted(range(len(nodes)), key=cast(list[int], nodes).__getitem__)
+    position = np.empty(len(nodes), np.int32)
+    position[order] = np.arange(len(nodes))
+    return Numbered([nodes[node] for node in order], position[tails], position[heads])
+
+
+def labels_from_text(texts: Sequence[Any]) -> list[Label]:
+    """Keep the labels of a file as written, unless every one is a plain integer."""
+    if all(map(is_plain_integer, texts)):
+        return list(map(int, texts))
+    if decimals := [text for text in texts if text.endswith(".0")]:
+        known = set(texts)
+        if twin := next((text for text in decimals if text[:-2] in known), None):
+            notice(
+                f"{quoted(twin[:-2])} and {quoted(twin)} are two nodes, since labels are kept as "
+                "written: if they are one, write the ids without decimals"
+            )
+    return list(texts)
+
+
+def labels_from_python(values: Iterable[object]) -> list[Label]:
+    labels = [as_label(value) for value in values]
+    for label in labels:
+        try:
+            label_text(label).encode()
+        except ValueError:
+            raise InputError(f"the label {quoted(label)} cannot be written as UTF-8") from None
+    return labels
+
+
+def first_repeat(labels: Iterable[Hashable]) -> Hashable | None:
+    seen = set()
+    for label in labels:
+        if label in seen:
+            return label
+        seen.add(label)
+    return None

@@ -1,0 +1,41 @@
+"""Weights for edges that carry named attributes, as in networkx, igraph and GraphML."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from itertools import chain
+from typing import Any
+
+from graphoracle.readers.edges import Edges
+from graphoracle.readers.options import Options
+from graphoracle.readers.tabular.columns import SAMPLE_ROWS, Column, choose_attribute
+from graphoracle.readers.weights import as_weights
+from graphoracle.readers.wording import Locator, quoted
+
+
+def by_name(records: Sequence[Mapping[Any, Any]]) -> dict[str, list[Any]]:
+    """Turn each edge's dictionary into one list for each name, with None for the gaps."""
+    keys = dict.fromkeys(chain.from_iterable(records))
+    return {str(key): [record.get(key) for record in records] for key in keys}
+
+
+def weighted(
+    edges: Edges,
+    attributes: Mapping[str, Sequence[Any]],
+    options: Options,
+    where: Locator | None = None,
+) -> Edges:
+    """Give the edges the attribute that the options name, or else the one that is a length."""
+
+    def name_edge(index: int) -> str:
+        tail, head = (edges.nodes[ends[index]] for ends in (edges.tails, edges.heads))
+        return f"the edge from {quoted(tail)} to {quoted(head)}"
+
+    if not len(edges.tails):
+        return edges
+    columns = [Column(None, name, values[:SAMPLE_ROWS]) for name, values in attributes.items()]
+    chosen = choose_attribute(columns, options)
+    if chosen is None:
+        return edges
+    advice = f" ({chosen}; --weight chooses another, and --unweighted counts every edge as 1)"
+    weights = as_weights(attributes[chosen.name or ""], where or name_edge, advice)
+    return replace(edges, weights=weights).described(weights=str(chosen))

@@ -1,0 +1,105 @@
+"""What people and programs call the columns of a table of edges."""
+
+import re
+import unicodedata
+from functools import lru_cache
+
+
+def _words(text: str) -> frozenset[str]:
+    return frozenset(text.split())
+
+
+SOURCE = _words(
+    "source src from origin orig start begin init u i o pickup departure sender parent "
+    "von quelle de desde origen origine origem depart van da fromnode fromid startnode fnode"
+)
+TARGET = _words(
+    "target tgt trg dst dest destination to end term next sink v j d dropoff arrival receiver "
+    "recipient child nach ziel bis vers hasta destino arrivee naar para tonode toid endnode tnode"
+)
+# Endings that tell two columns with the same stem apart, as in node1 and node2.
+TWINS = (("1", "2"), ("a", "b"), ("0", "1"))
+NODE = _words(
+    "node nodes vertex vertices id name label place places location site point stop station city "
+    "town airport junction depot address person user friend neighbor neighbour follower followee "
+    "author actor character gene protein page head tail first second left right"
+)
+# A column with one of these words describes an end of the edge, and does not name it.
+DETAIL = _words("time date at timestamp x y z lat lon lng long latitude longitude type zone port")
+
+# In order of preference, where a table has several.
+WEIGHTS = (
+    _words("weight weights wt w gewicht poids peso"),
+    _words(
+        "length len distance dist km m mi miles meters metres kilometers kilometres feet "
+        "lange laenge entfernung distanz longueur distancia distanza afstand"
+    ),
+    _words("cost costs price fare impedance kosten cout costo"),
+    _words(
+        "time traveltime duration minutes mins min seconds secs sec hours latency delay "
+        "dauer zeit fahrzeit minuten duree tiempo"
+    ),
+    _words("value"),
+)
+ROW_ID = _words("id index idx key no nr num number row rowid fid gid eid osmid unnamed edgeid")
+NOT_WEIGHT = ROW_ID | _words(
+    "capacity cap flow volume bandwidth code type kind class category relationship relation sign "
+    "rating label name color colour layer group timestamp date datetime year created updated "
+    "start end departure arrival lanes speed maxspeed limit max width height oneway direction "
+    "directed count frequency probability similarity score x y lat lon lng latitude longitude "
+    "unit units per"
+)
+
+
+@lru_cache(maxsize=1024)
+def words_of(name: str) -> tuple[str, ...]:
+    """Split "FromNodeId", "from_node_id" or "From node (ID)" into the same plain words."""
+    letters = unicodedata.normalize("NFKD", name[:200])
+    plain = "".join(letter for letter in letters if not unicodedata.combining(letter))
+    spaced = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", plain)
+    return tuple(re.findall(r"[^\W\d_]+|\d+", spaced.lower()))
+
+
+def weight_rank(name: str) -> int | None:
+    """Return the preference for a column as the weight, 0 being best, or None if there is none."""
+    words = set(words_of(name))
+    if words & NOT_WEIGHT:
+        return None
+    return next((rank for rank, names in enumerate(WEIGHTS) if words & names), None)
+
+
+def is_row_id(name: str) -> bool:
+    words = set(words_of(name))
+    others = words - ROW_ID - {"edge", "link", "arc", "trip", "road", "0"}
+    return not others and (not words or bool(words - {"0"}))
+
+
+def end_pairs(names: list[str]) -> list[tuple[int, int]]:
+    """Return the pairs of positions whose names mean source and target, the likeliest first."""
+    named = [(index, words_of(name)) for index, name in enumerate(names[:200])]
+    named = [(index, words) for index, words in named if words and not DETAIL & set(words)]
+    sources, targets = (
+        [(index, set(words) - side) for index, words in named if side & set(words)]
+        for side in (SOURCE, TARGET)
+    )
+    ranked = [
+        (bool(stem), "id" not in stem, abs(source - target), source, target)
+        for source, stem in sources
+        for target, other in targets
+        if source != target and (stem == other or len(sources) == len(targets) == 1)
+        if weight_rank(names[source]) is None and weight_rank(names[target]) is None
+    ]
+    twins = [
+        (source, target)
+        for source, words in named
+        for target, other in named
+        if words[:-1] == other[:-1] and (words[-1], other[-1]) in TWINS and NODE & set(words)
+    ]
+    return [(source, target) for *_, source, target in sorted(ranked)] + twins
+
+
+def is_column_name(name: str) -> bool:
+    """Tell whether a text is made only of words that head columns."""
+    words = words_of(name)
+    known = (SOURCE, TARGET, NODE, ROW_ID, *WEIGHTS)
+    return len(name) > 1 and bool(words) and all(any(w in group for group in known) for w in words)

@@ -1,0 +1,42 @@
+"""Read the edges in the rows of a table, once its columns are known."""
+
+from graphoracle.base.errors import InputError
+from graphoracle.readers import nodes
+from graphoracle.readers.edges import Edges
+from graphoracle.readers.text.table import Table
+from graphoracle.readers.weights import as_weights
+from graphoracle.readers.wording import quoted
+
+
+def read_body(
+    table: Table,
+    source: int,
+    target: int,
+    weight: int | None,
+    *,
+    advice: str = "",
+    ragged: bool = False,
+    marker: str = "",
+) -> Edges:
+    """Read columns by their positions from 0.
+
+    `advice` ends the message about a bad weight, and `marker` is a letter that starts every row.
+    """
+    if marker and (stray := next((row for row in table.rows() if row.cells[0] != marker), None)):
+        raise InputError(f"line {stray.line} starts with {quoted(stray.cells[0])}, not {marker!r}")
+    positions = [source, target] if weight is None else [source, target, weight]
+    sources, targets, *rest = table.cells(positions, ragged)
+    numbered = number_cells(table, sources, targets)
+    semicolons = table.dialect.delimiter == ";"
+    weights = as_weights(rest[0], table.locate, advice, semicolons) if rest else None
+    return Edges(*numbered, weights)
+
+
+def number_cells(table: Table, sources: list[str], targets: list[str]) -> nodes.Numbered:
+    texts, tails, heads = nodes.number_in_order(sources, targets)
+    for position, text in enumerate(map(str, texts)):
+        if not text or "\n" in text:
+            where = table.locate(int(((tails == position) | (heads == position)).argmax()))
+            fault = f"the label {quoted(text)} runs over several lines: check its quotes"
+            raise InputError(f"{where}: {fault if text else 'an end of the edge is missing'}")
+    return nodes.ascending_if_integers(nodes.labels_from_text(texts), tails, heads)

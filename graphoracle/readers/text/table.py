@@ -1,0 +1,116 @@
+"""A table in a text file: its dialect, its names and its rows."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+from itertools import islice
+
+from graphoracle.base.errors import InputError
+from graphoracle.readers.tabular.columns import SAMPLE_ROWS, Column
+from graphoracle.readers.text.decode import Text
+from graphoracle.readers.text.dialect import DELIMITER_NAMES, SPACES, Dialect, Row
+from graphoracle.readers.text.sniff import sniff, usual_width
+from graphoracle.readers.wording import counted, quoted
+
+
+@dataclass(frozen=True)
+class Table:
+    text: Text
+    dialect: Dialect
+    sample: list[Row]  # the first rows of data
+    header: Row | None = None
+
+    @classmethod
+    def starting_at(cls, text: Text, dialect: Dialect, line: int) -> "Table":
+        return cls(text, dialect, list(islice(dialect.rows(text.lines(line)), SAMPLE_ROWS)))
+
+    @classmethod
+    def sniffed(cls, text: Text, delimiter: str | None) -> "Table":
+        """Return every row of a file as data, titles and header included."""
+        return cls.starting_at(text, *sniff(text, delimiter))
+
+    def below(self, skipped: int, header: Row | None = None) -> "Table":
+        """Leave out the first rows, and name the columns."""
+        sample = self.sample[skipped:]
+        if header and _lacks_name_for_row_numbers(header, sample):
+            header = Row(header.line, ["", *header.cells])
+        width = len(header.cells) if header else usual_width(sample)
+        return replace(
+            self, dialect=replace(self.dialect, width=width), sample=sample, header=header
+        )
+
+    @property
+    def width(self) -> int:
+        return self.dialect.width
+
+    @property
+    def first_line(self) -> int:
+        return self.sample[0].line
+
+    def columns(self) -> list[Column]:
+        return [
+            Column(
+                index,
+                self.header.cells[index] if self.header else None,
+                [row.cells[index] if index < len(row.cells) else "" for row in self.sample],
+            )
+            for index in range(self.width)
+        ]
+
+    def comments(self) -> list[str]:
+        """Return the comments above the data, without their marks."""
+        lines = (line.strip() for _, line in islice(self.text.lines(), self.first_line - 1))
+        return [line.lstrip("#%/ \t") for line in lines if self.dialect.is_comment(line)]
+
+    def rows(self) -> Iterator[Row]:
+        if not self.sample:
+            return iter(())
+        rows = self.dialect.rows(self.text.lines(self.first_line))
+        if self.header is None:
+            return rows
+        # Files that were joined end to end repeat their header.
+        names = self.header.cells
+        return (row for row in rows if row.cells != names)
+
+    def locate(self, index: int) -> str:
+        return f"line {next(islice(self.rows(), index, None)).line}"
+
+    def cells(self, positions: Sequence[int], ragged: bool = False) -> list[list[str]]:
+        """Return whole columns. Unless `ragged`, a row of another width is an error."""
+        columns: list[list[str]] = [[] for _ in positions]
+        appends = [(column.append, at) for column, at in zip(columns, positions, strict=True)]
+        width = self.width
+        for row in self.rows():
+            cells = row.cells
+            if len(cells) != width:
+                # Between delimiters an empty cell keeps its place; between spaces it does not.
+                placed = len(cells) < width and self.dialect.delimiter != SPACES
+                if not (ragged or placed):
+                    raise self.wrong_width(row)
+                cells = cells + [""] * (width - len(cells))
+            for append, position in appends:
+                append(cells[position])
+        return columns
+
+    def wrong_width(self, row: Row) -> InputError:
+        model = f"the header on line {self.header.line} has" if self.header else "other rows have"
+        cause = (
+            "a value is missing"
+            if len(row.cells) < self.width
+            else "a label or number that holds the delimiter needs quotes"
+        )
+        return InputError(
+            f"line {row.line} has {counted(len(row.cells), 'column')}, {quoted(row.cells)}, but "
+            f"{model} {self.width}: {cause}, or the {self.delimiter_name} is not the --delimiter"
+        )
+
+    @property
+    def delimiter_name(self) -> str:
+        return DELIMITER_NAMES.get(self.dialect.delimiter, quoted(self.dialect.delimiter))
+
+
+def _lacks_name_for_row_numbers(header: Row, rows: list[Row]) -> bool:
+    """Recognise the output of R's write.table, whose header is one name short."""
+    firsts = [row.cells[0] for row in rows]
+    if not all(len(row.cells) == len(header.cells) + 1 for row in rows):
+        return False
+    return bool(rows) and firsts == [str(number + 1) for number in range(len(rows))]
