@@ -6,9 +6,16 @@ from typing import Generic, NamedTuple, TypeVar
 from graphoracle.base.errors import InputError
 from graphoracle.readers.edges import Edges
 from graphoracle.readers.formats import detect
+from graphoracle.readers.formats.databases import read_parquet, read_sqlite
 from graphoracle.readers.formats.dimacs import read_dimacs
 from graphoracle.readers.formats.edge_list import read_edge_list
-from graphoracle.readers.options import COLUMN_OPTIONS, Options
+from graphoracle.readers.formats.konect_tntp import read_konect, read_tntp
+from graphoracle.readers.formats.markup import read_gml, read_graphml
+from graphoracle.readers.formats.matrix import read_matrix
+from graphoracle.readers.formats.matrix_market import read_matrix_market
+from graphoracle.readers.formats.metis import read_metis
+from graphoracle.readers.formats.pajek import read_pajek
+from graphoracle.readers.options import COLUMN_OPTIONS, WEIGHT_OPTIONS, Options
 from graphoracle.readers.text.decode import Text, check_line_lengths, decode
 from graphoracle.readers.text.unpack import Content, FilePath, load
 from graphoracle.readers.wording import listed, quoted
@@ -25,8 +32,19 @@ _TABLE_OPTIONS = (*COLUMN_OPTIONS, "delimiter", "header")
 _TEXT_FORMATS: dict[str, _Format[Text]] = {
     "edgelist": _Format(read_edge_list, _TABLE_OPTIONS),
     "dimacs": _Format(read_dimacs, ("unweighted",)),
+    "metis": _Format(read_metis, ("unweighted",)),
+    "konect": _Format(read_konect, WEIGHT_OPTIONS),
+    "tntp": _Format(read_tntp, WEIGHT_OPTIONS),
+    "mtx": _Format(read_matrix_market, ("unweighted",)),
+    "graphml": _Format(read_graphml, WEIGHT_OPTIONS),
+    "gml": _Format(read_gml, WEIGHT_OPTIONS),
+    "pajek": _Format(read_pajek, ("unweighted",)),
+    "matrix": _Format(read_matrix, ("delimiter", "header")),
 }
-_BINARY_FORMATS: dict[str, _Format[Content]] = {}
+_BINARY_FORMATS: dict[str, _Format[Content]] = {
+    "sqlite": _Format(read_sqlite, (*COLUMN_OPTIONS, "table")),
+    "parquet": _Format(read_parquet, COLUMN_OPTIONS),
+}
 _ALIASES = {"csv": "edgelist", "ncol": "edgelist", "pace": "dimacs"}
 
 FORMATS = tuple(sorted([*_TEXT_FORMATS, *_BINARY_FORMATS, *_ALIASES]))

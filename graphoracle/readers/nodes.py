@@ -37,7 +37,7 @@ def number_integers(sources: Array, targets: Array) -> Numbered:
     if low < 0 or high > 4 * len(sources):
         labels, ends = np.unique(np.concatenate([sources, targets]), return_inverse=True)
         tails, heads = np.split(ends.astype(np.int32), 2)
-        return Numbered(labels.tolist(), tails, heads)
+        return Numbered(cast(list[Label], labels.tolist()), tails, heads)
     used = np.zeros(high + 1, bool)
     used[sources] = used[targets] = True
     position = np.cumsum(used, dtype=np.int32) - 1
@@ -65,6 +65,17 @@ def labels_from_text(texts: Sequence[Any]) -> list[Label]:
                 "written: if they are one, write the ids without decimals"
             )
     return list(texts)
+
+
+def names_or_ids(names: list[str], ids: list[str]) -> list[Label]:
+    """Label the nodes of a file by their names, or by their ids if the names are not distinct."""
+    labels = [name or node for name, node in zip(names, ids, strict=True)]
+    if (repeat := first_repeat(labels)) is not None:
+        if first_repeat(ids) is not None:
+            raise InputError(f"several nodes are called {quoted(repeat)}, and have no distinct ids")
+        notice(f"several nodes are called {quoted(repeat)}, so all nodes go by their ids")
+        labels = ids
+    return labels_from_text(labels)
 
 
 def labels_from_python(values: Iterable[object]) -> list[Label]:

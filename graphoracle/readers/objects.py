@@ -4,7 +4,7 @@ None of those libraries is imported here: whoever holds one of their objects has
 """
 
 import sys
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -23,6 +23,7 @@ from graphoracle.readers.wording import counted, quoted
 
 
 def read_object(source: Any, options: Options) -> Edges:
+    reader: Callable[[Any, Options], Edges]
     for module, class_name, name, allowed, reader in (
         ("networkx", "Graph", "networkx graph", WEIGHT_OPTIONS, _from_networkx),
         ("igraph", "Graph", "igraph graph", WEIGHT_OPTIONS, _from_igraph),

@@ -72,6 +72,15 @@ def with_declared_nodes(edges: Edges, size: int | None, where: Locator) -> Edges
     raise InputError(f"{where(index)}: {quoted(edges.nodes[node])} is not a node number{bounds}")
 
 
+def numbered_nodes(cells: list[str], size: int, line: int) -> list[int]:
+    """Return the positions of nodes that a file numbers from 1 to `size`."""
+    positions = [int(cell) - 1 if is_count(cell) else -1 for cell in cells]
+    for cell, position in zip(cells, positions, strict=True):
+        if not 0 <= position < size:
+            raise InputError(f"line {line}: {quoted(cell)} is not a node number from 1 to {size:,}")
+    return positions
+
+
 def check_edge_count(declared: int, found: int, line: int) -> None:
     mismatch = f"line {line} declares {counted(declared, 'edge')}, and the file has {found:,}"
     if found < declared:

@@ -4,6 +4,7 @@ import re
 from pathlib import PurePath
 
 from graphoracle.base.errors import InputError
+from graphoracle.readers.formats.metis import is_metis
 from graphoracle.readers.text.decode import Text
 from graphoracle.readers.text.unpack import SQLITE_MAGIC
 
@@ -50,8 +51,7 @@ def text_format(text: Text, name: str) -> str:
                 f"the file is {description}: save the graph as CSV or GraphML "
                 "(--format edgelist reads the file as it is)"
             )
-    # METIS has no signature, and .graph is also a common suffix for edge lists.
     suffix = PurePath(name).suffix.lower()
-    if suffix == ".metis":
+    if suffix == ".metis" or is_metis(text, named_so=suffix == ".graph"):
         return "metis"
     return "edgelist"

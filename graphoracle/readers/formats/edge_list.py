@@ -10,6 +10,7 @@ from graphoracle.base.errors import InputError
 from graphoracle.readers.edges import Edges
 from graphoracle.readers.formats import doubts
 from graphoracle.readers.formats.counts import apply_counts, first_row_is_counts
+from graphoracle.readers.formats.matrix import looks_like_matrix
 from graphoracle.readers.options import Options
 from graphoracle.readers.tabular import attributes, vocabulary
 from graphoracle.readers.tabular.columns import WEIGHT_ADVICE, choose_ends, choose_roles
@@ -22,13 +23,19 @@ from graphoracle.readers.text.table import Table
 from graphoracle.readers.wording import quoted
 
 _DECLARED_DIRECTION = re.compile(r"(un)?directed\b", re.IGNORECASE)
+_END_MARK = re.compile(rb"\n[ \t]*(-1|END|EOF)\s*\Z")
 _NUMPY_SCALAR = re.compile(r"\b(?:np|numpy)\.\w+\(([^()]*)\)")
 
 
 def read_edge_list(text: Text, options: Options) -> Edges:
-    whole = Table.sniffed(text, options.delimiter)
+    whole = Table.sniffed(_without_end_mark(text), options.delimiter)
     if not whole.sample:
         raise InputError("the file has no edges: it is empty, or holds only comments")
+    if options == Options(encoding=options.encoding) and looks_like_matrix(whole.sample):
+        raise InputError(
+            f"line {whole.first_line} starts a square table with zeros down its diagonal: give "
+            "--format matrix if it holds distances, or --format edgelist if its rows are edges"
+        )
     top = find_top(whole.sample, options)
     table = whole.below(top.size, top.header)
     if not table.sample:
@@ -50,6 +57,12 @@ def read_edge_list(text: Text, options: Options) -> Edges:
     if declared and edges.directed is None:
         edges = replace(edges, directed=not declared[1])
     return edges.described(format=f"edge list, {table.delimiter_name}-separated")
+
+
+def _without_end_mark(text: Text) -> Text:
+    """Drop a last line of -1, END or EOF, which old programs need to know where to stop."""
+    mark = _END_MARK.search(text.data, max(0, len(text.data) - 100))
+    return text._replace(data=text.data[: mark.start() + 1]) if mark else text
 
 
 def _named_by_comment(table: Table, comments: list[str]) -> Table:
@@ -82,7 +95,7 @@ def _read_rows(table: Table, options: Options) -> Edges:
     )
     doubts.check_columns(table, roles, edges, options)
     if types := direction_column(columns):
-        edges = with_directions(edges, table.cells([types.position])[0])
+        edges = with_directions(edges, table.cells([types.position])[0][0])
     return edges.described(**roles.reading())
 
 
@@ -90,7 +103,7 @@ def _read_with_attributes(table: Table, options: Options) -> Edges:
     """Read rows such as `a b {'weight': 3}`."""
     columns = table.columns()[:-1]
     ends = choose_ends(columns, columns, options, f"line {table.first_line}")
-    sources, targets, texts = table.cells([*(end.position for end in ends), table.width - 1])
+    (sources, targets, texts), _ = table.cells([*(end.position for end in ends), table.width - 1])
     parsed = {text: _dictionary(text) for text in set(texts)}
     records = []
     for index, text in enumerate(texts):

@@ -7,6 +7,9 @@ from graphoracle.readers.text.table import Table
 from graphoracle.readers.weights import as_weights
 from graphoracle.readers.wording import quoted
 
+# Below this size, loading the compiled reader takes longer than it saves.
+SCAN_FROM_BYTES = 2_000_000
+
 
 def read_body(
     table: Table,
@@ -22,10 +25,15 @@ def read_body(
 
     `advice` ends the message about a bad weight, and `marker` is a letter that starts every row.
     """
+    positions = [source, target] if weight is None else [source, target, weight]
+    if table.sample and len(table.text.data) >= SCAN_FROM_BYTES:
+        from graphoracle.readers.scan.edges import scan_edges
+
+        if edges := scan_edges(table, positions, marker):
+            return edges
     if marker and (stray := next((row for row in table.rows() if row.cells[0] != marker), None)):
         raise InputError(f"line {stray.line} starts with {quoted(stray.cells[0])}, not {marker!r}")
-    positions = [source, target] if weight is None else [source, target, weight]
-    sources, targets, *rest = table.cells(positions, ragged)
+    (sources, targets, *rest), _ = table.cells(positions, ragged)
     numbered = number_cells(table, sources, targets)
     semicolons = table.dialect.delimiter == ";"
     weights = as_weights(rest[0], table.locate, advice, semicolons) if rest else None

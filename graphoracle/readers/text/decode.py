@@ -59,7 +59,7 @@ def decode(data: bytes, encoding: str | None) -> Text:
     data = data.removesuffix(b"\x1a")  # the end-of-file mark of DOS
     if (nul := data.find(b"\0")) >= 0:
         raise InputError(
-            f"line {_line_at(data, nul)} holds a NUL byte, so this is not text in a known format: "
+            f"line {line_at(data, nul)} holds a NUL byte, so this is not text in a known format: "
             f"if it is text, {_ADVICE}"
         )
     if not data.endswith(b"\n"):
@@ -73,7 +73,7 @@ def check_line_lengths(text: Text) -> None:
         end = text.data.rfind(b"\n", start, start + limits.MAX_LINE_BYTES + 1)
         if end < 0:
             raise limits.InputTooLargeError(
-                f"line {_line_at(text.data, start)} is longer than the limit of "
+                f"line {line_at(text.data, start)} is longer than the limit of "
                 f"{limits.MAX_LINE_BYTES:,} bytes"
             )
         start = end + 1
@@ -113,7 +113,7 @@ def _unmarked_encoding(data: bytes) -> str:
         if odd is None:
             return "cp1252"
         raise InputError(
-            f"line {_line_at(data, error.start)} is not UTF-8, and the file does not look like "
+            f"line {line_at(data, error.start)} is not UTF-8, and the file does not look like "
             f"Windows-1252 either: if it is text, {_ADVICE}"
         ) from None
     return "utf-8"
@@ -129,5 +129,5 @@ def _to_utf8(data: bytes, encoding: str) -> bytes:
         raise InputError(f"the file is not valid {encoding}: {_ADVICE}") from None
 
 
-def _line_at(data: bytes, offset: int) -> int:
+def line_at(data: bytes, offset: int) -> int:
     return data.count(b"\n", 0, offset) + 1

@@ -36,7 +36,7 @@ def find_top(rows: list[Row], options: Options) -> Top:
     start = 0
     while start < min(MAX_TITLE_ROWS, len(rows) - 1) and _is_title(rows, start, width):
         start += 1
-    counts = []
+    counts: list[Row] = []
     while start < len(rows) - 1 and len(counts) < 2 and _is_count(rows[start], width):
         counts.append(rows[start])
         start += 1
@@ -78,11 +78,7 @@ def _named_header(rows: list[Row], options: Options) -> int | None:
             ends = [row.cells[position] for position in pairs[0]]
             if _fills_numeric_columns(row, below):
                 return None
-            if (
-                options.header
-                or _heads_numbers(row, below)
-                or not _resemble_nodes(ends, row, below)
-            ):
+            if options.header or heads_numbers(row, below) or not _resemble_nodes(ends, row, below):
                 return index
             if {"source", "from"} & {end.lower() for end in ends}:
                 raise InputError(
@@ -98,9 +94,7 @@ def _named_header(rows: list[Row], options: Options) -> int | None:
 def _is_sentence(row: Row, below: list[Row], width: int) -> bool:
     """Tell a title such as "Roads from north to south" from a header."""
     if len(row.cells) <= width:
-        return any(
-            vocabulary.end_pairs(b.cells) and _heads_numbers(b, below[1:]) for b in below[:1]
-        )
+        return any(vocabulary.end_pairs(b.cells) and heads_numbers(b, below[1:]) for b in below[:1])
     prose = any(cell.lower() in ("from", "to") for cell in row.cells[1:]) and not any(
         map(vocabulary.is_column_name, row.cells[:1])
     )
@@ -159,7 +153,7 @@ def _heads_columns(row: Row, below: list[Row]) -> bool:
         return False
     if all(map(vocabulary.is_column_name, names)):
         return True
-    return _heads_numbers(row, below) or (not row.cells[0] and all(b.cells[0] for b in below))
+    return heads_numbers(row, below) or (not row.cells[0] and all(b.cells[0] for b in below))
 
 
 def _numeric_cells(row: Row, below: list[Row]) -> list[str]:
@@ -173,7 +167,7 @@ def _numeric_cells(row: Row, below: list[Row]) -> list[str]:
     return cells
 
 
-def _heads_numbers(row: Row, below: list[Row]) -> bool:
+def heads_numbers(row: Row, below: list[Row]) -> bool:
     cells = [cell for cell in _numeric_cells(row, below) if cell]
     return bool(cells) and all(
         not is_missing(cell)

@@ -121,7 +121,8 @@ def _is_plausible(
 ) -> bool:
     """Tell whether a mark separates the cells, rather than standing inside spaced ones."""
     body = rows[len(rows) // 2 :]  # clear of any title
-    if not _most(len(row.cells) > 1 for row in body):
+    dictionaries = int(_most(row.cells[-1].startswith("{") for row in body))
+    if not _most(len(row.cells) > 1 + dictionaries for row in body):
         return False
     if _most(row.cells[0].count("(") > row.cells[0].count(")") for row in body):
         return False

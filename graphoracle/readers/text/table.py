@@ -74,12 +74,15 @@ class Table:
     def locate(self, index: int) -> str:
         return f"line {next(islice(self.rows(), index, None)).line}"
 
-    def cells(self, positions: Sequence[int], ragged: bool = False) -> list[list[str]]:
-        """Return whole columns. Unless `ragged`, a row of another width is an error."""
+    def cells(
+        self, positions: Sequence[int], ragged: bool = False
+    ) -> tuple[list[list[str]], list[int]]:
+        """Return columns and their line numbers. Only `ragged` rows may differ in width."""
         columns: list[list[str]] = [[] for _ in positions]
         appends = [(column.append, at) for column, at in zip(columns, positions, strict=True)]
-        width = self.width
+        width, lines = self.width, []
         for row in self.rows():
+            lines.append(row.line)
             cells = row.cells
             if len(cells) != width:
                 # Between delimiters an empty cell keeps its place; between spaces it does not.
@@ -89,7 +92,7 @@ class Table:
                 cells = cells + [""] * (width - len(cells))
             for append, position in appends:
                 append(cells[position])
-        return columns
+        return columns, lines
 
     def wrong_width(self, row: Row) -> InputError:
         model = f"the header on line {self.header.line} has" if self.header else "other rows have"

@@ -1,0 +1,104 @@
+"""Edges in a table of a SQLite database, or in a Parquet file."""
+
+import sqlite3
+from contextlib import closing
+from typing import Any
+
+from graphoracle.base.errors import InputError, import_extra
+from graphoracle.readers.edges import Edges
+from graphoracle.readers.limits import require_room
+from graphoracle.readers.options import Options
+from graphoracle.readers.tabular import vocabulary
+from graphoracle.readers.tabular.columns import SAMPLE_ROWS, Column
+from graphoracle.readers.tabular.records import Records, Values, read_records
+from graphoracle.readers.text.unpack import Content
+from graphoracle.readers.wording import listed, quoted
+
+_BYTES_PER_ROW = 64
+
+
+def read_sqlite(content: Content, options: Options) -> Edges:
+    try:
+        with closing(_connect(content)) as database:
+            database.execute("PRAGMA trusted_schema = OFF")
+            name = _choose_table(database, options.table)
+            cursor = database.execute(f"SELECT * FROM {_identifier(name)}")
+            names = [column[0] for column in cursor.description]
+            rows = cursor.fetchall()
+    except (sqlite3.Error, UnicodeError, OverflowError, MemoryError) as error:
+        raise InputError(f"cannot read the SQLite database: {error}") from None
+
+    def values(position: int, count: int | None = None) -> Values:
+        return [row[position] for row in rows[:count]]
+
+    columns = [Column(at, name, list(values(at, SAMPLE_ROWS))) for at, name in enumerate(names)]
+    edges = read_records(Records(columns, values, from_file=True), options)
+    return edges.described(format=f"SQLite, table {quoted(name)}")
+
+
+def read_parquet(content: Content, options: Options) -> Edges:
+    arrow = import_extra("pyarrow", "parquet")
+    parquet = import_extra("pyarrow.parquet", "parquet")
+    try:
+        file = parquet.ParquetFile(arrow.BufferReader(content.data))
+        require_room(file.metadata.num_rows * _BYTES_PER_ROW, "reading the Parquet file")
+        table = file.read()
+        columns = [
+            Column(at, name, table.column(at).slice(0, SAMPLE_ROWS).to_pylist())
+            for at, name in enumerate(table.column_names)
+            if not name.startswith("__index_level_")  # pandas puts its index after the columns
+        ]
+
+        def values(position: int) -> Values:
+            column: Any = table.column(position)
+            numeric = arrow.types.is_integer(column.type) or arrow.types.is_floating(column.type)
+            # With a gap in it, a column of integers would become floats.
+            plain: Values = (
+                column.to_numpy() if numeric and not column.null_count else column.to_pylist()
+            )
+            return plain
+
+        edges = read_records(Records(columns, values, from_file=True), options)
+    except (arrow.ArrowException, OSError, UnicodeError, OverflowError) as error:
+        raise InputError(f"cannot read the Parquet file: {error}") from None
+    return edges.described(format="Parquet")
+
+
+def _connect(content: Content) -> sqlite3.Connection:
+    if content.database:
+        return sqlite3.connect(f"{content.database.resolve().as_uri()}?mode=ro", uri=True)
+    database = sqlite3.connect(":memory:")
+    # Bytes 18 and 19 ask for a write-ahead log, which a database in memory cannot have.
+    database.deserialize(content.data[:18] + b"\1\1" + content.data[20:])
+    return database
+
+
+def _choose_table(database: sqlite3.Connection, choice: str | None) -> str:
+    query = "SELECT name FROM sqlite_master WHERE type IN ('table', 'view') AND name NOT GLOB 'sqlite_*'"
+    names = [str(name) for (name,) in database.execute(query)]
+    if choice is not None:
+        found = [name for name in names if name.lower() == str(choice).lower()]
+    elif len(names) > 1:
+        found = [name for name in names if vocabulary.end_pairs(_column_names(database, name))]
+    else:
+        found = names
+    if len(found) != 1:
+        problem = "cannot tell which table holds the edges"
+        raise InputError(
+            f"{problem if choice is None else f'there is no table {quoted(choice)}'}: "
+            f"--table chooses among {listed(map(quoted, names)) or 'no tables'}"
+        )
+    return found[0]
+
+
+def _column_names(database: sqlite3.Connection, table: str) -> list[str]:
+    try:
+        return [
+            name for (name,) in database.execute("SELECT name FROM pragma_table_info(?)", [table])
+        ]
+    except sqlite3.OperationalError:  # a virtual table whose extension is not loaded
+        return []
+
+
+def _identifier(name: str) -> str:
+    return '"' + name.replace('"', '""') + '"'

@@ -1,0 +1,114 @@
+"""GraphML and GML, parsed by igraph. Text that igraph would misread is adjusted or refused."""
+
+import html
+import re
+import tempfile
+import warnings
+from itertools import chain, islice
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from graphoracle.base.errors import InputError
+from graphoracle.readers import nodes
+from graphoracle.readers.edges import Edges
+from graphoracle.readers.objects import from_igraph
+from graphoracle.readers.options import Options
+from graphoracle.readers.text.decode import Text, line_at
+from graphoracle.readers.weights import EXACT_INTEGERS
+from graphoracle.readers.wording import quoted
+
+_PROLOGUE = re.compile(rb"\A\s*(<\?xml[^<>]*>)?")
+_UNPARSED = re.compile(rb"<!--.*?(?:-->|\Z)|<!\[CDATA\[.*?(?:\]\]>|\Z)", re.DOTALL)
+_KEY = re.compile(rb"<key\s[^<>]*>")
+_GRAPH = re.compile(rb"<graph[\s>]")
+_UNSUPPORTED = re.compile(rb"<(hyperedge|!ENTITY)[\s>]")
+_EDGE = re.compile(rb"<edge\s[^<>]*>")
+_DIRECTED = re.compile(rb"""\sdirected\s*=\s*["'](true|1)?""")
+_UNDIRECTED_DEFAULT = re.compile(rb"""(edgedefault\s*=\s*["'])undirected""")
+_GENERATED_ID = re.compile(r"n\d+")
+_ENTITY = re.compile(r"&#?\w{1,20};")
+_GML_INTEGER = re.compile(
+    rb"(?<=\s)(id|source|target)\s+-?[0-9]{16,}|(?<=\s)([0-9]{16,})(?=[\s\]])"
+)
+_GML_STRING = re.compile(rb'("[^"]*")')
+_IGRAPH_FRAME = re.compile(r"^Error at \S+ | -- [\w ]+$")
+
+
+def read_graphml(text: Text, options: Options) -> Edges:
+    # The text is UTF-8 by now, whatever its declaration says.
+    data = _PROLOGUE.sub(lambda match: b"\n" * match[0].count(b"\n"), text.data, count=1)
+    tags = _UNPARSED.sub(lambda match: b"\n" * match[0].count(b"\n"), data)
+    for match in chain(islice(_GRAPH.finditer(tags), 1, None), _UNSUPPORTED.finditer(tags)):
+        raise InputError(
+            f"line {line_at(tags, match.start())}: nested or several graphs, hyperedges and "
+            "entities are not read from GraphML: export one flat graph"
+        )
+    # Single edges may override the default direction, which igraph ignores; so it reads arcs.
+    data, undirected = _UNDIRECTED_DEFAULT.subn(rb"\1directed", data)
+    graph = _parse("GraphML", _KEY.sub(_plain_key, data))
+    two_way = np.full(graph.ecount(), bool(undirected))
+    if _DIRECTED.search(tags):
+        marks = [_DIRECTED.search(edge) for edge in _EDGE.findall(tags)]
+        if len(marks) != len(two_way):
+            raise InputError("cannot tell which edges of this GraphML file are directed")
+        two_way[:] = [not mark[1] if mark else undirected for mark in marks]
+
+    # igraph leaves the ampersands of an id escaped.
+    ids = [node.replace("&#38;", "&") for node in _vertex_texts(graph, "id") or []]
+    generated = all(map(_GENERATED_ID.fullmatch, ids))
+    names = generated and (_vertex_texts(graph, "name") or _vertex_texts(graph, "label"))
+    edges = from_igraph(graph, nodes.names_or_ids(names or ids, ids), options)
+    return edges.with_two_way(two_way).described(format="GraphML")
+
+
+def read_gml(text: Text, options: Options) -> Edges:
+    parts = _GML_STRING.split(text.data)
+    parts[::2] = [_GML_INTEGER.sub(_exact_integer, part) for part in parts[::2]]
+    # igraph decodes only some entities, so it is made to return all of them as written.
+    graph = _parse("GML", b"".join(parts).replace(b"&", b"&amp;"))
+    ids = _vertex_texts(graph, "id") or [str(index) for index in range(graph.vcount())]
+    names = _vertex_texts(graph, "label") or _vertex_texts(graph, "name") or ids
+    names = [_ENTITY.sub(lambda entity: html.unescape(entity[0]), name) for name in names]
+    return from_igraph(graph, nodes.names_or_ids(names, ids), options).described(format="GML")
+
+
+def _plain_key(match: re.Match[bytes]) -> bytes:
+    """Declare an attribute as text, which we parse exactly, and in a form that igraph keeps."""
+    tag = re.sub(rb"""\sattr\.type\s*=\s*["']\w*["']""", b"", match[0])
+    tag = re.sub(rb"""\sfor\s*=\s*["']all["']""", b"", tag)
+    tag = re.sub(rb"""(attr\.name\s*=\s*["'])id(?=["'])""", rb"\1data id", tag)
+    domain = b"" if re.search(rb"\sfor\s*=", tag) else b' for="edge"'
+    return b'<key attr.type="string"' + domain + tag.removeprefix(b"<key")
+
+
+def _exact_integer(match: re.Match[bytes]) -> bytes:
+    """Quote a long integer, which igraph would round to a float."""
+    if match[1] and abs(float(match[0].split()[1])) >= EXACT_INTEGERS:
+        raise InputError(f"the GML id in {quoted(match[0].decode())} is past 2^53: use a label")
+    return b'"' + match[2] + b'"' if match[2] else match[0]
+
+
+def _parse(format_name: str, data: bytes) -> Any:
+    import igraph
+
+    # igraph reads only real files, and warns about details that do not concern distances.
+    with tempfile.TemporaryDirectory() as folder, warnings.catch_warnings(action="ignore"):
+        path = Path(folder, "graph")
+        path.write_bytes(data)
+        try:
+            return getattr(igraph.Graph, f"Read_{format_name}")(str(path))
+        except (igraph.InternalError, NotImplementedError, ValueError, MemoryError) as error:
+            reason = _IGRAPH_FRAME.sub("", str(error))
+            raise InputError(f"this is not valid {format_name}: {reason}") from None
+
+
+def _vertex_texts(graph: Any, attribute: str) -> list[str] | None:
+    """Return an attribute of the vertices as text, with "" where it is missing."""
+    if attribute not in graph.vs.attributes():
+        return None
+    return [
+        value.strip() if isinstance(value, str) else "" if value != value else f"{value:.16g}"
+        for value in graph.vs[attribute]
+    ]

@@ -1,0 +1,114 @@
+"""A square table of distances, with or without labels along its top and its side."""
+
+from itertools import chain, islice
+
+import numpy as np
+
+from graphoracle.base.arrays import Floats
+from graphoracle.base.errors import InputError
+from graphoracle.readers import nodes
+from graphoracle.readers.edges import Edges
+from graphoracle.readers.limits import check_matrix_size
+from graphoracle.readers.metric import metric_edges
+from graphoracle.readers.options import Options
+from graphoracle.readers.text.decode import Text
+from graphoracle.readers.text.dialect import Row
+from graphoracle.readers.text.header import MAX_TITLE_ROWS
+from graphoracle.readers.text.sniff import sniff
+from graphoracle.readers.weights import as_weights, is_number
+from graphoracle.readers.wording import counted, quoted
+
+
+def read_matrix(text: Text, options: Options) -> Edges:
+    dialect, first_line = sniff(text, options.delimiter)
+    check_matrix_size(dialect.width - 1)
+    rows = dialect.rows(text.lines(first_line))
+    top = list(islice(rows, MAX_TITLE_ROWS))
+    if not top:
+        raise InputError("the file has no distances")
+    width = max(len(row.cells) for row in top[len(top) // 2 :])
+    check_matrix_size(width - 1)
+    start = next((index for index in range(len(top)) if _starts_body(top[index:], width)), 0)
+    if options.header and start == 0:
+        start = 1
+    header = top[start - 1] if start and options.header is not False else None
+
+    firsts: list[Row] = []
+    distances = []
+    for row in chain(top[start:], rows):
+        check_matrix_size(len(firsts) + 1)
+        firsts.append(row)
+        distances.append(_numbers(row, 1, width, dialect.delimiter))
+        del row.cells[1:]
+    size = len(firsts)
+    if size == 0 or width not in (size, size + 1):
+        raise InputError(
+            f"a matrix of distances is square, and this has {counted(size, 'row')} of "
+            f"{counted(width, 'column')} from line {top[min(start, len(top) - 1)].line} on "
+            "(--header or --no-header says whether the first row holds labels)"
+        )
+    matrix = np.array(distances)
+    side = [row.cells[0] for row in firsts] if width > size else None
+    if side is None:
+        first_column = [_numbers(row, 0, 1, dialect.delimiter) for row in firsts]
+        matrix = np.hstack([np.array(first_column), matrix])
+
+    across = header.cells[-size:] if header and len(header.cells) in (size, size + 1) else None
+    if header and across and side and across != side:
+        if sorted(across) != sorted(side):
+            odd = min(set(across) ^ set(side) or across)
+            raise InputError(
+                f"line {header.line}: the columns and the rows have different labels, "
+                f"such as {quoted(odd)}"
+            )
+        matrix = matrix[:, [across.index(label) for label in side]]
+    names = side or across
+    return metric_edges(matrix, nodes.labels_from_text(names) if names else None)
+
+
+def looks_like_matrix(rows: list[Row]) -> bool:
+    """Tell whether all the rows of a file end in a square with zeros down its diagonal."""
+    width = len(rows[-1].cells)
+    return any(
+        size > 2
+        and len(rows) in (size, size + 1)
+        and all(
+            len(row.cells) == width and _is_zero(row.cells[index - size])
+            for index, row in enumerate(rows[-size:])
+        )
+        for size in (width, width - 1)
+    )
+
+
+def _is_zero(cell: str) -> bool:
+    return is_number(cell) and not cell.lower().partition("e")[0].strip("0.,-")
+
+
+def _starts_body(rows: list[Row], width: int) -> bool:
+    """Tell the first row of distances, which starts on the diagonal, from titles and labels."""
+    cells = rows[0].cells
+    if len(cells) != width or not cells[0] or not any(map(is_number, cells[-2:])):
+        return False
+    below = [row.cells for row in rows[1:]]
+    if _is_zero(cells[0]) and width > 1 and below and _is_zero(below[0][0]):
+        # Points numbered from 0 head the columns, or the first two points coincide.
+        return cells != [str(number) for number in range(width)]
+    labels_the_rows = bool(below) and all(
+        cell == row[0] for cell, row in zip(cells[1:], below, strict=False)
+    )
+    if labels_the_rows and not _is_zero(cells[0]):
+        return False
+    return any(map(_is_zero, cells[:2])) or not any(map(_is_zero, below[0][:1] if below else []))
+
+
+def _numbers(row: Row, start: int, width: int, delimiter: str) -> Floats:
+    if len(row.cells) != width:
+        raise InputError(
+            f"line {row.line} has {counted(len(row.cells), 'value')} and other rows have {width}: "
+            "a matrix of distances needs every entry, and --delimiter says what separates them"
+        )
+    return as_weights(
+        row.cells[start:],
+        lambda index: f"line {row.line}, column {start + index + 1}",
+        comma_is_usual=delimiter == ";",
+    )
