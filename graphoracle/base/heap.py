@@ -1,0 +1,29 @@
+"""A binary min-heap in two arrays, for kernels. The caller keeps its size."""
+
+from graphoracle.base.arrays import Floats, Ints
+from graphoracle.base.jit import inline
+
+
+@inline
+def heap_push(keys: Floats, items: Ints, size: int, key: float, item: int) -> None:
+    hole = size
+    while hole > 0:
+        above = (hole - 1) >> 1
+        if keys[above] <= key:
+            break
+        keys[hole], items[hole] = keys[above], items[above]
+        hole = above
+    keys[hole], items[hole] = key, item
+
+
+@inline
+def heap_pop(keys: Floats, items: Ints, size: int) -> tuple[float, int]:
+    least = keys[0], items[0]
+    hole, child, last = 0, 1, size - 1
+    # Sinking the hole to a leaf needs no unpredictable branch; the last item seldom rises far.
+    while child < last:
+        child += keys[child + 1] < keys[child]
+        keys[hole], items[hole] = keys[child], items[child]
+        hole, child = child, 2 * child + 1
+    heap_push(keys, items, hole, keys[last], items[last])
+    return least

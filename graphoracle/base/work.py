@@ -1,0 +1,114 @@
+"""Runs chunks of work on threads, reports progress, and keeps the time limit."""
+
+import math
+import os
+import time
+from collections import deque
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import contextmanager
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any, Protocol, TypeVar
+
+if TYPE_CHECKING:
+    from rich.progress import Progress
+
+Item = TypeVar("Item")
+Shared = TypeVar("Shared")
+Result = TypeVar("Result")
+
+
+class OutOfTimeError(Exception):
+    """The time limit passed in a step whose partial result is of no use."""
+
+
+class _Executor(Protocol):
+    def submit(self, function: Callable[..., Any], /, *arguments: Any) -> Any: ...
+
+
+def usable_cores() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+def in_order(
+    executor: _Executor,
+    function: Callable[..., Result],
+    shared: object,
+    chunks: Iterable[object],
+    window: int,
+) -> Iterator[Result]:
+    """Yield each chunk's result in turn, with at most `window` of them under way or waiting."""
+    pending: deque[Any] = deque()
+    try:
+        for chunk in chunks:
+            pending.append(executor.submit(function, shared, chunk))
+            if len(pending) >= window:
+                yield pending.popleft().result()
+        while pending:
+            yield pending.popleft().result()
+    finally:
+        for future in pending:
+            future.cancel()
+
+
+@dataclass(frozen=True)
+class Work:
+    """The resources of one build. Results never depend on `threads`: chunks are cut without it."""
+
+    threads: int = 1
+    deadline: float = math.inf
+    bars: "Progress | None" = None
+
+    @property
+    def seconds_left(self) -> float:
+        return self.deadline - time.monotonic()
+
+    @property
+    def expired(self) -> bool:
+        return self.seconds_left <= 0
+
+    def check_time(self) -> None:
+        if self.expired:
+            raise OutOfTimeError
+
+    def map(
+        self, function: Callable[[Shared, Item], Result], shared: Shared, chunks: Sequence[Item]
+    ) -> Iterator[Result]:
+        if self.threads == 1 or len(chunks) == 1:
+            yield from (function(shared, chunk) for chunk in chunks)
+            return
+        with ThreadPoolExecutor(self.threads) as pool:
+            yield from in_order(pool, function, shared, chunks, window=self.threads + 1)
+
+    @contextmanager
+    def step(self, description: str, total: int | None) -> Iterator[Callable[[int], None]]:
+        """Show a progress bar, and yield the function that advances it."""
+        bars = self.bars
+        if bars is None:
+            yield lambda amount: None
+            return
+        task = bars.add_task(description, total=total)
+        try:
+            yield lambda amount: bars.advance(task, amount)
+        finally:
+            bars.remove_task(task)
+
+    def track(self, items: Iterable[Item], description: str, total: int) -> Iterator[Item]:
+        with self.step(description, total) as advance:
+            for item in items:
+                yield item
+                advance(1)
+
+
+@contextmanager
+def start_work(threads: int | None, time_limit: float | None, progress: bool) -> Iterator[Work]:
+    deadline = math.inf if time_limit is None else time.monotonic() + time_limit
+    threads = threads or usable_cores()
+    if not progress:
+        yield Work(threads, deadline)
+        return
+    from rich.console import Console
+    from rich.progress import Progress
+
+    with Progress(console=Console(stderr=True), transient=True, redirect_stdout=False) as bars:
+        yield Work(threads, deadline, bars)

@@ -1,0 +1,134 @@
+"""The pipeline: read a graph, choose what to store, make the tables, keep them."""
+
+import os
+from collections.abc import Iterable, Sequence
+from itertools import chain
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from graphoracle.base.errors import InputError
+from graphoracle.base.options import check_number
+from graphoracle.base.work import start_work
+from graphoracle.graph.graph import Graph
+from graphoracle.optimize.settings import Settings
+from graphoracle.query.oracle import Oracle, open_oracle
+from graphoracle.readers import as_graph
+from graphoracle.store.contents import InMemory
+from graphoracle.store.format import FORMAT_VERSION
+from graphoracle.store.target import check_oracle_target
+from graphoracle.tables.dask_workers import connected
+
+if TYPE_CHECKING:
+    from graphoracle.kinds.choice import Choice
+
+
+def build(
+    graph: Any,
+    *,
+    kind: str | None = None,
+    stretch: float | None = None,
+    method: str = "auto",
+    polish: bool = True,
+    outliers: int = 0,
+    epsilon: float | None = None,
+    landmarks: Sequence[Iterable[Any]] | None = None,
+    certify: bool = False,
+    seed: int = 0,
+    directed: bool | None = None,
+    largest_component: bool = False,
+    time_limit: float | None = None,
+    threads: int | None = None,
+    client: Any = None,
+    progress: bool = False,
+    output: str | os.PathLike[str] | None = None,
+    force: bool = False,
+    **reading: Any,
+) -> Oracle:
+    """Build an oracle.
+
+    >>> build([("depot", "mill", 4), ("mill", "quay", 3)], kind="hub").distance("depot", "quay")
+    7.0
+
+    Args:
+        graph: A path, a `Graph`, a networkx or igraph graph, a scipy sparse matrix, a DataFrame
+            or an iterable of edges.
+        kind: "tz1", "tz2" (the default), "tz3", ..., "pr" or "hub".
+        stretch: The most that an answer may be, in times the true distance. Without `kind`, the
+            smallest kind that meets it is built.
+        method: "auto", "random", "greedy", "lp", "sdp" or "exact".
+        polish: False leaves the result of "greedy", "lp" or "sdp" as the paper gives it.
+        outliers: How many nodes the oracle may refuse, in order to be smaller.
+        epsilon: Lets "sdp" refuse up to `(1 + epsilon) * outliers` nodes.
+        landmarks: The lists `[A_1, A_2, ...]`, in place of the optimiser's.
+        certify: Prove a lower bound for "tz2" or "pr" even where that is slow.
+        seed: The same seed gives the same oracle, whatever the number of threads.
+        directed: Keep one-way arcs, which needs "hub". A `Graph` stays as it was read.
+        largest_component: Drop every other component.
+        time_limit: Seconds after which the search ends with the best found so far.
+        threads: By default, one for each core.
+        client: A Dask client, or a scheduler's address, whose workers search for the tables.
+        progress: Show progress bars on standard error.
+        output: Stream the oracle to this file, so that it need not fit in memory.
+        force: Let `output` overwrite a file that is not an oracle.
+        **reading: The options of `read`.
+    """
+    # These bring in numba and scipy, which a program that only queries may not need.
+    from graphoracle.kinds.capacity import check_room, check_weights
+    from graphoracle.kinds.choice import check_kind, choose
+
+    settings = Settings(method, polish, outliers or 0, epsilon, landmarks, certify, seed or 0)
+    if kind is not None:
+        check_kind(kind)
+    check_number("stretch", stretch, least=1)
+    check_number("time_limit", time_limit, least=0)
+    check_number("threads", threads, least=1, whole=True)
+    target = None if output is None else Path(output)
+    if target is not None:
+        check_oracle_target(target, force)
+
+    with connected(client) as cluster:
+        source = as_graph(graph, directed=directed, **reading)
+        if not source.size:
+            raise InputError("the graph has no nodes")
+        if largest_component:
+            source = source.largest_component()
+        check_weights(source)
+        with start_work(threads, time_limit, progress) as work:
+            choice = choose(source, kind, stretch, settings, work)
+            plan, info = choice.plan, _describe(source, choice, settings)
+            check_room(choice.kind.name, source, plan.entries, target)
+            roles = ("roles", (plan.level + 1).astype(np.uint8))
+            pieces = chain([roles], plan.tables(target and target.resolve().parent, cluster))
+            if target is None:
+                return Oracle(InMemory.collect(info, source, pieces))
+            from graphoracle.store.writer import write_oracle
+
+            write_oracle(target, info, source, pieces, force)
+    return open_oracle(target)
+
+
+def _describe(graph: Graph, choice: "Choice", settings: Settings) -> dict[str, Any]:
+    kind, plan, reason = choice
+    return {
+        "kind": kind.name,
+        "stretch": kind.stretch,
+        "additive": kind.additive,
+        "nodes": graph.size,
+        "edges": len(graph.tails),
+        "components": int(graph.component.max()) + 1,
+        "directed": graph.directed,
+        "integer_weights": graph.integral,
+        "entries": plan.entries,
+        "lower_bound": plan.lower_bound,
+        "optimal": plan.lower_bound is not None and plan.lower_bound > plan.entries - 1 + 1e-4,
+        "random_entries": plan.random_entries,
+        "landmarks": [int(np.sum(plan.level > level)) for level in range(plan.levels)],
+        "outliers": int(np.sum(plan.level < 0)),
+        "method": settings.method if settings.landmarks is None else "given",
+        "seed": int(settings.seed),
+        "reason": reason,
+        "input": dict(graph.reading),
+        "format_version": FORMAT_VERSION,
+    }

@@ -1,0 +1,158 @@
+"""The commands that read a graph."""
+
+import sys
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+import click
+
+import graphoracle
+from graphoracle.base.errors import InputError, import_extra
+from graphoracle.base.memory import format_bytes
+from graphoracle.cli import options
+from graphoracle.cli.output import print_fields, print_json, tell
+from graphoracle.cli.summary import guarantee, summary
+from graphoracle.optimize.settings import METHODS
+from graphoracle.store.target import check_writable, replacing
+
+
+@click.command()
+@click.option(
+    "-o", "--output", required=True, type=click.Path(path_type=Path), help="The oracle to write."
+)
+@click.option(
+    "--kind",
+    metavar="KIND",
+    help="hub (exact), pr (2d + 1), tz2 (3d, the default), tz3 (5d), tz4 (7d), ...",
+)
+@click.option(
+    "--stretch",
+    type=float,
+    metavar="S",
+    help="Build the smallest kind whose answers are at most S times the true distance.",
+)
+@options.graph_input
+@click.option(
+    "--method",
+    type=click.Choice(METHODS),
+    default="auto",
+    help="How landmarks are chosen. lp, sdp and exact are for small graphs.  [default: auto]",
+)
+@click.option(
+    "--polish/--no-polish",
+    default=True,
+    help="--no-polish leaves the result of greedy, lp or sdp as the paper's algorithm gives it.",
+)
+@click.option("--outliers", type=int, metavar="F", help="Refuse up to F nodes, to be smaller.")
+@click.option("--epsilon", type=float, metavar="E", help="Let sdp refuse up to (1 + E) F nodes.")
+@click.option("--certify", is_flag=True, help="Prove a lower bound for tz2 or pr, even if slow.")
+@options.effort
+@click.option("--scheduler", "client", metavar="ADDRESS", help="Make the tables on a Dask cluster.")
+@options.force
+@options.as_json
+def build(graph: str, output: Path, as_json: bool, **settings: Any) -> None:
+    """Build an oracle from a graph.
+
+    GRAPH is an edge list or another graph file, perhaps compressed, or - for standard input.
+    """
+    started = time.perf_counter()
+    with _announcing_compilation():
+        oracle = graphoracle.build(
+            graph, output=output, progress=sys.stderr.isatty(), **options.given(settings)
+        )
+    with oracle:
+        info, size, seconds = oracle.info, output.stat().st_size, time.perf_counter() - started
+    if as_json:
+        print_json(info | {"file_bytes": size, "seconds": seconds})
+    else:
+        print_fields(summary(info, size) | {"Built": f"{output} in {seconds:.1f} s"})
+
+
+@click.command()
+@click.option("--kind", "kinds", multiple=True, metavar="KIND", help="Only this kind; repeatable.")
+@click.option(
+    "--plot", type=click.Path(path_type=Path), help="Draw size against stretch: .png, .svg or .pdf."
+)
+@options.graph_input
+@options.effort
+@options.as_json
+def compare(
+    graph: str,
+    kinds: tuple[str, ...],
+    plot: Path | None,
+    largest_component: bool,
+    time_limit: float | None,
+    threads: int | None,
+    seed: int,
+    as_json: bool,
+    **reading: Any,
+) -> None:
+    """Measure each kind of oracle on a graph.
+
+    Builds hub, pr, tz2, tz3 and tz4 in turn, and keeps none of them.
+    """
+    from graphoracle import compare as comparison
+
+    if plot is not None:
+        if plot.suffix.lower() not in (".png", ".svg", ".pdf"):
+            raise InputError(f"--plot takes a .png, .svg or .pdf file, not {plot}")
+        import_extra("matplotlib", "plot")
+        check_writable(plot)
+    source = graphoracle.read(graph, **options.given(reading))
+    if largest_component:
+        source = source.largest_component()
+    effort = {"time_limit": time_limit, "threads": threads, "progress": sys.stderr.isatty()}
+    with _announcing_compilation():
+        rows = list(comparison.compare(source, kinds, seed, **effort))
+    if as_json:
+        print_json(rows)
+    else:
+        _print_comparison(rows)
+    if plot is not None:
+        title = f"{Path(graph).name}, {source.size:,} nodes"
+        with replacing(plot) as partial:
+            comparison.plot(rows, source.size, title, partial, plot.suffix[1:].lower())
+
+
+def _print_comparison(rows: list[dict[str, Any]]) -> None:
+    from rich.console import Console
+    from rich.table import Table
+
+    columns: list[tuple[str, str, Any]] = [
+        ("entries", "entries", "{:,}".format),
+        ("if random", "random_entries", "{:,}".format),
+        ("file", "file_bytes", format_bytes),
+        ("mean\nstretch", "mean_stretch", "{:.3f}".format),
+        ("worst\nstretch", "worst_stretch", "{:.2f}".format),
+        ("build", "build_seconds", "{:.1f} s".format),
+        ("query", "query_seconds", lambda seconds: f"{seconds * 1e6:.2f} µs"),
+    ]
+    table = Table("kind", "guarantee", box=None, pad_edge=False)
+    for heading, _, _ in columns:
+        table.add_column(heading, justify="right")
+    for row in rows:
+        figures = ("-" if row[key] is None else show(row[key]) for _, key, show in columns)
+        table.add_row(row["kind"], guarantee(row).removeprefix("at most "), *figures)
+    Console(width=200).print(table)  # a figure is never cut short to fit
+
+
+@contextmanager
+def _announcing_compilation() -> Iterator[None]:
+    from numba.core import event
+
+    class Announcer(event.Listener):  # type: ignore[misc]
+        told = False
+
+        def on_start(self, _: object) -> None:
+            if not self.told:
+                self.told = True
+                tell("Compiling for this machine, which takes some seconds. Later runs reuse it.")
+
+        def on_end(self, _: object) -> None:
+            pass
+
+    with event.install_listener("numba:compile", Announcer()):
+        yield

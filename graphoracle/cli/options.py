@@ -1,0 +1,77 @@
+"""Options that several commands share."""
+
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+import click
+
+from graphoracle.readers import FORMATS
+
+Decorator = Callable[[Callable[..., Any]], Callable[..., Any]]
+
+
+def together(*decorators: Decorator) -> Decorator:
+    def apply(command: Callable[..., Any]) -> Callable[..., Any]:
+        for decorator in reversed(decorators):
+            command = decorator(command)
+        return command
+
+    return apply
+
+
+def given(options: dict[str, Any]) -> dict[str, Any]:
+    return {name: value for name, value in options.items() if value is not None}
+
+
+oracle_file = click.argument("file", metavar="ORACLE", type=click.Path(path_type=Path))
+as_json = click.option("--json", "as_json", is_flag=True, help="Print JSON.")
+tight = click.option(
+    "--tight", is_flag=True, help="Use all that both nodes store: closer answers, but slower."
+)
+force = click.option("--force", is_flag=True, help="Overwrite what is in the way.")
+seed = click.option(
+    "--seed",
+    type=click.IntRange(0),
+    default=0,
+    show_default=True,
+    help="Seeds every random choice.",
+)
+
+text_layout = together(
+    click.option("--delimiter", metavar="CHAR", help="What separates the columns of a text file."),
+    click.option("--encoding", metavar="NAME", help="The encoding of a text file, such as cp1250."),
+    click.option("--header/--no-header", default=None, help="Whether the first row names columns."),
+)
+end_columns = together(
+    click.option(
+        "--source", metavar="COLUMN", help="The first node: a name, or a position from 1."
+    ),
+    click.option("--target", metavar="COLUMN", help="The second node."),
+)
+graph_input = together(
+    click.argument("graph"),
+    click.option("--directed", is_flag=True, help="Keep one-way arcs. Only hub serves them."),
+    click.option("--largest-component", is_flag=True, help="Drop all other components."),
+    click.option(
+        "--format",
+        type=click.Choice(FORMATS),
+        metavar="NAME",
+        help=f"One of {', '.join(FORMATS)}. Detected if left out.",
+    ),
+    end_columns,
+    click.option("--weight", metavar="COLUMN", help="The column or attribute with the lengths."),
+    click.option("--unweighted", is_flag=True, default=None, help="Count every edge as 1."),
+    text_layout,
+    click.option("--table", metavar="NAME", help="The table of edges in a SQLite database."),
+)
+effort = together(
+    click.option(
+        "--time-limit",
+        type=float,
+        metavar="SECONDS",
+        help="End the search then, with the best found so far. Making the tables comes on top.",
+    ),
+    click.option("--threads", type=int, help="By default, one for each core."),
+    seed,
+)

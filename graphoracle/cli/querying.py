@@ -1,0 +1,178 @@
+"""The commands that ask an oracle."""
+
+import math
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
+import click
+
+import graphoracle
+from graphoracle.base.errors import UnknownNodeError
+from graphoracle.cli import options
+from graphoracle.cli.output import cell, finite, number, print_json, printable, write_csv
+from graphoracle.graph.labels import Label, label_text
+from graphoracle.query.oracle import Oracle
+from graphoracle.readers import read_pairs, read_places
+
+# A label such as -1 is no option.
+_command = click.command(context_settings={"ignore_unknown_options": True})
+_two_nodes = options.together(options.oracle_file, click.argument("u"), click.argument("v"))
+_list_layout = options.together(
+    click.option("--column", metavar="COLUMN", help="The column of a list that holds the nodes."),
+    options.text_layout,
+)
+
+
+@_command
+@options.oracle_file
+@click.argument("nodes", nargs=-1, metavar="[U V]")
+@click.option("--pairs", metavar="FILE", help="A table of pairs, or - for standard input.")
+@options.tight
+@options.as_json
+@options.end_columns
+@options.text_layout
+def query(
+    file: Path, nodes: tuple[str, ...], pairs: str | None, tight: bool, as_json: bool, **layout: Any
+) -> None:
+    """Print the distance from U to V, or for each pair in a file.
+
+    Where no path exists it is inf. In a file of pairs, an outlier gives nan.
+    """
+    if len(nodes) != (2 if pairs is None else 0):
+        got = f", not {' '.join(map(repr, nodes))}" if nodes else ""
+        raise click.UsageError(f"give either two nodes or --pairs FILE{got}")
+    with graphoracle.open(file) as oracle:
+        if pairs is None:
+            u, v = _labels(oracle, nodes)
+            answer = oracle.distance(u, v, tight=tight)
+            print_json(_answer(u, v, answer)) if as_json else click.echo(number(answer))
+            return
+        table = read_pairs(pairs, is_node=oracle.__contains__, **layout)
+        us, vs = (_labels(oracle, texts, table.lines) for texts in (table.sources, table.targets))
+        rows = zip(us, vs, oracle.distances(us, vs, tight=tight).tolist(), strict=True)
+    if as_json:
+        print_json([_answer(*row) for row in rows])
+    else:
+        cells = ((cell(u), cell(v), number(answer)) for u, v, answer in rows)
+        write_csv(["source", "target", "distance"], cells)
+
+
+@_command
+@options.oracle_file
+@click.argument("nodes", nargs=-1)
+@click.option("--sources", metavar="FILE", help="A list of nodes for the rows, in place of NODES.")
+@click.option("--targets", metavar="FILE", help="A list for the columns; by default, the rows.")
+@options.tight
+@options.as_json
+@_list_layout
+def matrix(
+    file: Path,
+    nodes: tuple[str, ...],
+    sources: str | None,
+    targets: str | None,
+    tight: bool,
+    as_json: bool,
+    **layout: Any,
+) -> None:
+    """Print the distances between all of some nodes, as CSV."""
+    with graphoracle.open(file) as oracle:
+        us = _listed(oracle, nodes, sources, "--sources", layout)
+        vs = us if targets is None else _listed(oracle, (), targets, "--targets", layout)
+        answers = oracle.matrix(us, vs, tight=tight)
+        outliers = set(oracle.outliers)
+    if as_json:
+        refused = [node for node in dict.fromkeys(us + vs) if node in outliers]
+        distances = [list(map(finite, row.tolist())) for row in answers]
+        print_json({"sources": us, "targets": vs, "distances": distances, "outliers": refused})
+    else:
+        rows = ([cell(u), *map(number, row.tolist())] for u, row in zip(us, answers, strict=True))
+        write_csv(["source", *map(cell, vs)], rows)
+
+
+@_command
+@options.oracle_file
+@click.argument("u")
+@click.argument("nodes", nargs=-1, metavar="[PLACES]...")
+@click.option("--places", metavar="FILE", help="A list of places, or - for standard input.")
+@click.option("--count", type=int, default=1, show_default=True, help="How many to print.")
+@click.option("--radius", type=float, help="Leave out places farther than this.")
+@options.tight
+@options.as_json
+@_list_layout
+def nearest(
+    file: Path,
+    u: str,
+    nodes: tuple[str, ...],
+    places: str | None,
+    count: int,
+    radius: float | None,
+    tight: bool,
+    as_json: bool,
+    **layout: Any,
+) -> None:
+    """Print the places nearest to U, as CSV."""
+    with graphoracle.open(file) as oracle:
+        listed = _listed(oracle, nodes, places, "--places", layout)
+        found = oracle.nearest(u, listed, count, radius=radius, tight=tight)
+    if as_json:
+        print_json([{"node": node, "distance": answer} for node, answer in found])
+    else:
+        write_csv(["node", "distance"], ((cell(node), number(answer)) for node, answer in found))
+
+
+@_command
+@_two_nodes
+@click.option("--exact", is_flag=True, help="Find a shortest path.")
+@options.as_json
+def path(file: Path, u: str, v: str, exact: bool, as_json: bool) -> None:
+    """Print a route from U to V, a node on each line.
+
+    The route is no longer than the distance that `query` prints.
+    """
+    with graphoracle.open(file) as oracle:
+        nodes = oracle.path(u, v, exact=exact)
+    if as_json:
+        print_json({"source": nodes[0], "target": nodes[-1], "path": nodes})
+    else:
+        click.echo("\n".join(printable(label_text(node)) for node in nodes))
+
+
+@_command
+@_two_nodes
+@options.tight
+@options.as_json
+def bounds(file: Path, u: str, v: str, tight: bool, as_json: bool) -> None:
+    """Print two numbers between which the true distance lies."""
+    with graphoracle.open(file) as oracle:
+        source, target = _labels(oracle, (u, v))
+        low, high = oracle.bounds(source, target, tight=tight)
+    if as_json:
+        print_json({"source": source, "target": target, "low": finite(low), "high": finite(high)})
+    else:
+        click.echo(f"{number(low)} {number(high)}")
+
+
+def _answer(u: Label, v: Label, distance: float) -> dict[str, Any]:
+    return {"source": u, "target": v, "distance": finite(distance), "outlier": math.isnan(distance)}
+
+
+def _listed(
+    oracle: Oracle, nodes: Sequence[str], file: str | None, flag: str, layout: dict[str, Any]
+) -> list[Label]:
+    if bool(nodes) == (file is not None):
+        raise click.UsageError(f"give either some nodes or {flag} FILE")
+    if file is None:
+        return _labels(oracle, nodes)
+    return _labels(oracle, *read_places(file, is_node=oracle.__contains__, **layout))
+
+
+def _labels(oracle: Oracle, texts: Sequence[str], lines: Sequence[int] = ()) -> list[Label]:
+    """Return the labels that the texts stand for. An error names the line, if there is one."""
+    try:
+        return oracle._labels(oracle._nodes.number_all(texts).tolist())
+    except UnknownNodeError as error:
+        if not len(lines):
+            raise
+        line = next(line for line, text in zip(lines, texts, strict=True) if text not in oracle)
+        raise UnknownNodeError(f"line {line}: {error}") from None

@@ -1,0 +1,53 @@
+"""Describes an oracle in words."""
+
+import math
+from typing import Any
+
+from graphoracle.base.memory import format_bytes
+
+
+def guarantee(info: dict[str, Any]) -> str:
+    if info["stretch"] == 1:
+        return "exact"
+    return f"at most {info['stretch']}d" + (f" + {info['additive']}" if info["additive"] else "")
+
+
+def summary(info: dict[str, Any], file_bytes: int) -> dict[str, str]:
+    links = "arcs" if info["directed"] else "edges"
+    components = f", in {info['components']:,} components" if info["components"] > 1 else ""
+    distance = "" if info["stretch"] == 1 else " for a true distance d"
+    fields = {name.capitalize(): text for name, text in info["input"].items()} | {
+        "Graph": f"{info['nodes']:,} nodes and {info['edges']:,} {links}{components}",
+        "Kind": f"{info['kind']}: answers are {guarantee(info)}{distance}",
+        "Why": info["reason"],
+        "Method": f"{info['method']}, seed {info['seed']}",
+        "Landmarks": ", then ".join(f"{count:,}" for count in info["landmarks"]),
+        "Outliers": info["outliers"] and f"{info['outliers']:,} nodes are refused",
+        "Entries": f"{info['entries']:,} ({info['entries'] / info['nodes']:,.1f} per node)",
+        "Gain": _gain(info),
+        "Lower bound": _bound(info),
+        "File": f"{format_bytes(file_bytes)}, format {info['format_version']}",
+    }
+    return {name: text for name, text in fields.items() if text}
+
+
+def _gain(info: dict[str, Any]) -> str | None:
+    sampled = info["random_entries"]
+    if not (sampled and info["entries"] and info["landmarks"]):
+        return None
+    return (
+        f"random sampling stores about {sampled:,}, {sampled / info['entries']:.2f} times as many"
+    )
+
+
+def _bound(info: dict[str, Any]) -> str | None:
+    if info["lower_bound"] is None:
+        searched = info["method"] in ("auto", "greedy") and not info["outliers"]
+        return "none (--certify proves one)" if info["kind"] == "tz2" and searched else None
+    bound, kind = math.ceil(info["lower_bound"] - 1e-4), info["kind"]
+    if info["optimal"]:
+        return f"{bound:,}: optimal, no {kind} oracle is smaller"
+    if bound <= 0:
+        return "0"
+    gap = math.ceil(1000 * (info["entries"] / bound - 1)) / 10
+    return f"{bound:,}: within {gap:g}% of the smallest possible {kind}"

@@ -1,0 +1,84 @@
+"""One resumable shortest-path search, from which every pruned search is made.
+
+A kernel calls `begin`, takes nodes in order of distance from `settle`, and prunes by choosing
+which of them to `expand`.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from graphoracle.base.arrays import Floats, Ints
+from graphoracle.base.heap import heap_pop, heap_push
+from graphoracle.base.jit import inline
+from graphoracle.graph.graph import Arcs
+
+# Positions in Search.counters.
+SEEN, QUEUED, SCANNED = range(3)
+
+
+class Search(NamedTuple):
+    """Scratch space for one thread. A search costs time only for the nodes it sees."""
+
+    distance: Floats
+    parent: Ints
+    seen: Ints  # doubles as the queue where weights are uniform
+    heap_keys: Floats
+    heap_nodes: Ints
+    counters: Ints
+
+
+def new_search(arcs: Arcs) -> Search:
+    size, capacity = len(arcs.starts) - 1, 1 if arcs.uniform else len(arcs.heads) + 2
+    return Search(
+        np.full(size, np.inf),
+        np.empty(size, np.int32),
+        np.empty(size, np.int32),
+        np.empty(capacity),
+        np.empty(capacity, np.int32),
+        np.zeros(3, np.int64),
+    )
+
+
+@inline
+def begin(search: Search, source: int) -> None:
+    for position in range(search.counters[SEEN]):
+        search.distance[search.seen[position]] = np.inf
+    search.distance[source], search.parent[source], search.seen[0] = 0.0, -1, source
+    search.heap_keys[0], search.heap_nodes[0] = 0.0, source
+    search.counters[SEEN] = search.counters[QUEUED] = 1
+
+
+@inline
+def settle(arcs: Arcs, search: Search) -> int:
+    """Return the nearest node not yet returned, or -1 when there is none."""
+    while search.counters[QUEUED] > 0:
+        queued = search.counters[QUEUED]
+        search.counters[QUEUED] = queued - 1
+        if arcs.uniform:
+            return int(search.seen[search.counters[SEEN] - queued])
+        key, node = heap_pop(search.heap_keys, search.heap_nodes, queued)
+        if key == search.distance[node]:
+            return node
+    return -1
+
+
+@inline
+def expand(arcs: Arcs, search: Search, node: int) -> None:
+    seen, queued = search.counters[SEEN], search.counters[QUEUED]
+    first, end = arcs.starts[node], arcs.starts[node + 1]
+    so_far = search.distance[node]
+    for arc in range(first, end):
+        head = arcs.heads[arc]
+        length = so_far + arcs.weights[0 if arcs.uniform else arc]
+        known = search.distance[head]
+        if length < known:
+            if known == np.inf:
+                search.seen[seen] = head
+                seen += 1
+            search.distance[head], search.parent[head] = length, node
+            if not arcs.uniform:
+                heap_push(search.heap_keys, search.heap_nodes, queued, length, head)
+            queued += 1
+    search.counters[SEEN], search.counters[QUEUED] = seen, queued
+    search.counters[SCANNED] += end - first

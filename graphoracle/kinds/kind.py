@@ -1,0 +1,32 @@
+"""What the pipeline needs from a kind of oracle."""
+
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any, NamedTuple, Protocol
+
+from graphoracle.base.arrays import Ints
+from graphoracle.tables.layout import Pieces
+
+
+class Plan(NamedTuple):
+    """An oracle that is decided in full, but whose tables are still to be made."""
+
+    entries: int
+    lower_bound: float | None
+    random_entries: int | None  # what textbook sampling would store
+    level: Ints  # by node
+    levels: int  # above level 0
+    tables: Callable[[Path | None, Any], Pieces]  # given a folder for overflow and a Dask client
+
+
+class Kind(Protocol):
+    """One kind on one graph. Work done for `estimate` is not done again for `plan`."""
+
+    name: str
+    stretch: int
+    additive: int
+
+    def estimate(self, ceiling: float) -> float | None:
+        """Return roughly the entries, or None as soon as they are sure to be above `ceiling`."""
+
+    def plan(self) -> Plan: ...

@@ -1,0 +1,76 @@
+"""The kinds that are built on landmarks: `tz<k>` and `pr`."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from functools import partial
+from typing import Any, Self
+
+import numpy as np
+
+from graphoracle.base.arrays import Ints
+from graphoracle.base.errors import InputError
+from graphoracle.base.work import Work
+from graphoracle.graph.graph import Graph
+from graphoracle.kinds.kind import Plan
+from graphoracle.optimize.methods import optimise, with_outliers
+from graphoracle.optimize.patrascu_roditty import PatrascuRoditty
+from graphoracle.optimize.scheme import Scheme
+from graphoracle.optimize.settings import Settings
+from graphoracle.optimize.thorup_zwick import ThorupZwick
+from graphoracle.query.nodes import Nodes
+from graphoracle.store.contents import InMemory
+from graphoracle.tables.landmarks import landmark_tables
+
+_RANDOM_DRAWS = 3
+
+
+@dataclass
+class LandmarkKind:
+    name: str
+    stretch: int
+    additive: int
+    scheme: Scheme
+    settings: Settings
+
+    @classmethod
+    def thorup_zwick(cls, k: int, graph: Graph, settings: Settings, work: Work) -> Self:
+        scheme = ThorupZwick(graph, k - 1, work, np.random.default_rng(settings.seed))
+        return cls(f"tz{k}", 2 * k - 1, 0, scheme, settings)
+
+    @classmethod
+    def patrascu_roditty(cls, additive: int, graph: Graph, settings: Settings, work: Work) -> Self:
+        scheme = PatrascuRoditty(graph, 1, work, np.random.default_rng(settings.seed), additive)
+        return cls("pr", 2, additive, scheme, settings)
+
+    def estimate(self, ceiling: float) -> float | None:
+        return None if self.scheme.surely_above(ceiling) else self.scheme.first_draft.entries
+
+    def plan(self) -> Plan:
+        scheme, settings = self.scheme, self.settings
+        if settings.landmarks is None:
+            solution, bound = optimise(scheme, settings)
+        else:
+            given = scheme.evaluate(self._given_levels(settings.landmarks))
+            solution, bound = with_outliers(scheme, given, settings), None
+        draws = [scheme.estimate(scheme.random_levels()) for _ in range(_RANDOM_DRAWS)]
+        tables = partial(landmark_tables, scheme, solution)
+        random_entries = round(sum(draws) / len(draws))
+        return Plan(solution.entries, bound, random_entries, solution.level, scheme.top, tables)
+
+    def _given_levels(self, landmarks: Sequence[Iterable[Any]]) -> Ints:
+        graph, top = self.scheme.graph, self.scheme.top
+        if len(landmarks) != top:
+            raise InputError(
+                f"{self.name} takes {top} list(s) of landmarks, as in [[a, b, c], [a]] for tz3, "
+                f"and {len(landmarks)} were given"
+            )
+        nodes, level = Nodes(InMemory({}, {}, graph)), np.zeros(graph.size, np.int8)
+        for index, labels in enumerate(landmarks, 1):
+            members = nodes.number_all(labels)
+            for stray in members[level[members] < index - 1].tolist():
+                raise InputError(
+                    f"landmark {graph.nodes[stray]!r} is in list {index} but not in list "
+                    f"{index - 1}: each list must be part of the one before"
+                )
+            level[members] = index
+        return level

@@ -1,0 +1,1 @@
+"""From a graph to landmarks, outliers and a lower bound."""

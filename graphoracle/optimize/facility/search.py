@@ -1,0 +1,110 @@
+"""Local search by add, drop and swap moves, with annealing to leave local optima."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from graphoracle.base.arrays import Floats, Ints, Mask
+from graphoracle.base.jit import kernel
+from graphoracle.base.work import Work
+from graphoracle.optimize.facility.assignment import Assignment, assign, move
+from graphoracle.optimize.facility.problem import Problem
+
+# Shares of a facility's opening cost.
+_HOT, _COLD = 0.05, 0.003
+_MARGIN = 0.02  # a move screened as this much too dear may have become good since
+_SWEEPS_PER_SCREENING = 4
+_MOST_DESCENTS = 10
+
+
+def local_search(
+    problem: Problem, is_open: Mask, screenings: int, rng: np.random.Generator, work: Work
+) -> Mask:
+    """Anneal, then descend to a local optimum.
+
+    Most moves are hopeless. All threads screen them against a frozen solution, and one thread
+    then tries the promising ones in turn, so the result does not depend on the threads.
+    """
+    state = assign(problem, is_open)
+    listed = np.flatnonzero(np.diff(problem.by_facility.starts) | is_open)
+    chunks = np.array_split(listed, problem.chunk_count)
+    scale, scratch = problem.opening[listed], new_scratch(problem)
+
+    def screen(state: Assignment, facilities: Ints) -> Floats:
+        changes = np.empty(len(facilities))
+        _screen(problem, state, facilities, changes, new_scratch(problem))
+        return changes
+
+    def sweep(screened: Floats, allowance: Floats) -> int:
+        hopeful = (screened < allowance + _MARGIN * scale) | state.is_open[listed]
+        return _sweep(problem, state, listed[hopeful], allowance[hopeful], scratch)
+
+    for temperature in [*np.geomspace(_HOT, _COLD, screenings), *[0] * _MOST_DESCENTS]:
+        screened = np.concatenate(list(work.map(screen, state, chunks)))
+        heat, moves = 0 if work.expired else temperature, 0
+        for _ in range(_SWEEPS_PER_SCREENING):
+            moves += sweep(screened, (heat * rng.standard_exponential(len(listed)) - 1e-9) * scale)
+        if work.expired or not (heat or moves):
+            break
+    return state.is_open
+
+
+class Scratch(NamedTuple):
+    relief: Floats  # by facility: how much of its loss the new facility would make good
+    rivals: Ints  # the facilities with some relief
+
+
+def new_scratch(problem: Problem) -> Scratch:
+    size = len(problem.opening) + 1
+    return Scratch(np.zeros(size), np.empty(size, np.int32))
+
+
+@kernel
+def best_move(
+    problem: Problem, state: Assignment, facility: int, scratch: Scratch
+) -> tuple[float, int, int]:
+    """Return the change in cost from the best move of `facility`, and what it adds and drops."""
+    if state.is_open[facility]:
+        return state.loss[facility] - problem.opening[facility], -1, facility
+    lists, (relief, rivals), rival_count = problem.by_facility, scratch, 0
+    change = problem.opening[facility]
+    for pair in range(lists.starts[facility], lists.starts[facility + 1]):
+        client, cost = lists.members[pair], lists.costs[pair]
+        if cost < state.second_cost[client]:
+            weight, best_cost = problem.weight[client], state.best_cost[client]
+            change -= weight * max(best_cost - cost, 0.0)
+            saved = weight * (state.second_cost[client] - max(best_cost, cost))
+            rival = state.best[client]
+            if relief[rival] == 0 and saved > 0:
+                rivals[rival_count] = rival
+                rival_count += 1
+            relief[rival] += saved
+    least, dropped = 0.0, -1
+    for rival in rivals[:rival_count]:
+        closing = state.loss[rival] - relief[rival] - problem.opening[rival]
+        if closing < least:
+            least, dropped = closing, rival
+        relief[rival] = 0
+    return change + least, facility, dropped
+
+
+@kernel
+def _screen(
+    problem: Problem, state: Assignment, facilities: Ints, changes: Floats, scratch: Scratch
+) -> None:
+    for position, facility in enumerate(facilities):
+        changes[position] = best_move(problem, state, facility, scratch)[0]
+
+
+@kernel
+def _sweep(
+    problem: Problem, state: Assignment, facilities: Ints, allowance: Floats, scratch: Scratch
+) -> int:
+    """Make each facility's best move if it costs less than its allowance; count the moves."""
+    moves = 0
+    for position, facility in enumerate(facilities):
+        change, added, dropped = best_move(problem, state, facility, scratch)
+        if change < allowance[position]:
+            move(problem, state, added, dropped)
+            moves += 1
+    return moves

@@ -1,0 +1,194 @@
+"""Local search on the true cost of a Patrascu-Roditty oracle.
+
+The cost does not split by client: a pair is stored if its distance is below the sum of two
+radii. So each round lists the pairs that could be stored if every node fell back to its second
+nearest landmark, and counts on that list what a move really changes. A linear model of the cost,
+which is facility location, picks the moves that are worth counting.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from graphoracle.base.arrays import Array, Floats, Ints, Mask, starts_of
+from graphoracle.base.jit import inline, kernel
+from graphoracle.graph.clusters import Clusters, count_members, list_members
+from graphoracle.graph.nearest import second_nearest_distance
+from graphoracle.optimize.facility.assignment import Assignment, assign, move
+from graphoracle.optimize.facility.problem import Lists, Problem, make_problem
+from graphoracle.optimize.facility.search import Scratch, best_move, new_scratch
+from graphoracle.optimize.scheme import Scheme, Solution
+from graphoracle.optimize.shortlists import PILOT_CLIENTS, Budget, balls_around, shortlists
+
+_PROMISING = 0.5  # a move is counted if the model has it within this share of an opening cost
+_PAIRS_READ = 1e9  # in a round, unless the oracle is large
+
+
+class _Model(NamedTuple):
+    """Two instances on the same lists: one of distances, one of the pairs they would cause."""
+
+    radii: Problem
+    radii_state: Assignment
+    linear: Problem
+    linear_state: Assignment
+    partners: Lists  # by client; the cost is the sum of radii above which the pair is stored
+
+
+class _Scratch(NamedTuple):
+    radius: Floats
+    trial: Floats
+    changed: Ints
+    linear: Scratch
+
+
+def search_pairs(scheme: Scheme, solution: Solution, additive: int, temperatures: Floats) -> Mask:
+    """Return the landmarks after one sweep at each temperature, a share of the opening cost."""
+    model = _model(scheme, solution, additive)
+    radius = model.radii_state.best_cost
+    scratch = _Scratch(
+        radius.copy(),
+        radius.copy(),
+        np.empty(2 * len(radius), np.int32),
+        new_scratch(model.linear),
+    )
+    listed = np.flatnonzero(np.diff(model.radii.by_facility.starts) | (solution.level == 1))
+    most_read = max(_PAIRS_READ, 10 * solution.entries) / len(temperatures)
+    for temperature in temperatures:
+        if scheme.work.expired:
+            break
+        facilities = scheme.rng.permutation(listed)
+        noise = temperature * scheme.rng.standard_exponential(len(listed))
+        allowance = noise * model.radii.opening[facilities] - 1e-6
+        _sweep(model, scratch, facilities, allowance, most_read)
+    return model.radii_state.is_open
+
+
+def _model(scheme: Scheme, solution: Solution, additive: int) -> _Model:
+    graph, kept, is_open = scheme.graph, solution.kept, solution.level == 1
+    widest = second_nearest_distance(graph, is_open)
+    budget = Budget.of(graph, solution.entries, share=2)
+
+    few = scheme.sampler.few(kept, PILOT_CLIENTS)
+    clusters = Clusters(few, widest, widest - additive, kept, True, graph.tolerance)
+    trial, scale = count_members(graph.arcs, clusters, scheme.work), kept.sum() / len(few)
+    stride = max(
+        math.sqrt(2 * trial.sizes.sum() * scale / budget.pairs), trial.scanned * scale / budget.arcs
+    )
+
+    enough = graph.component_sums(solution.sizes) / scheme.component_sizes
+    balls = balls_around(scheme, kept, enough + 1)._replace(at_least=widest)
+    found = shortlists(scheme, balls, kept, is_open, budget, lambda found: found.distances, stride)
+    partners = _partners(scheme, clusters, found.clients, additive)
+
+    opening, unserved = graph.component_sums(kept), np.full(len(found.clients), np.inf)
+    radii = make_problem(opening, found.lists, unserved, found.weight)
+    radii_state = assign(radii, is_open)
+
+    caused = np.zeros(len(found.lists.members) + 1, np.float32)
+    _linear_costs(found.lists, partners, radii_state.best_cost, found.weight, caused)
+    # Beyond its list, a client would pair with all on its own list of partners, and with more.
+    fallback = np.diff(partners.starts) * found.weight + found.totals
+    lists = found.lists._replace(costs=caused[:-1])
+    linear = make_problem(opening, lists, fallback, found.weight)
+    return _Model(radii, radii_state, linear, assign(linear, is_open), partners)
+
+
+def _partners(scheme: Scheme, clusters: Clusters, clients: Ints, additive: int) -> Lists:
+    graph, count = scheme.graph, len(clients)
+    position = np.full(graph.size, -1, np.int32)
+    position[clients] = np.arange(count)
+    clusters = clusters._replace(kept=position >= 0).of(clients)
+    sizes = count_members(graph.arcs, clusters, scheme.work).sizes
+
+    def later_partners(clusters: Clusters, chunk: Ints) -> tuple[Array, Array]:
+        entries = list_members(graph.arcs, clusters.of(clients[chunk]), int(sizes[chunk].sum()))
+        return position[entries.holders], entries.distances / (1 - graph.tolerance) + additive
+
+    chunks = np.array_split(np.arange(count), min(32, 1 + count // 256))
+    pieces = scheme.work.map(later_partners, clusters, chunks)
+    later = Lists(starts_of(sizes), *map(np.concatenate, zip(*pieces, strict=True)))
+    return later.joined(later.transposed(count))
+
+
+@kernel
+def _linear_costs(
+    facilities: Lists, partners: Lists, radius: Floats, weight: Floats, caused: Array
+) -> None:
+    """Count the partners a client would have at each distance, if no other radius changed."""
+    for client in range(len(radius)):
+        first, end = facilities.starts[client], facilities.starts[client + 1]
+        for pair in range(partners.starts[client], partners.starts[client + 1]):
+            threshold = partners.costs[pair] - radius[partners.members[pair]]
+            low, high = first, end
+            while low < high:
+                middle = (low + high) >> 1
+                if facilities.costs[middle] > threshold:
+                    high = middle
+                else:
+                    low = middle + 1
+            if low < end:
+                caused[low] += weight[client]
+        for pair in range(first + 1, end):
+            caused[pair] += caused[pair - 1]
+
+
+@inline
+def _try_radii(model: _Model, scratch: _Scratch, added: int, dropped: int) -> int:
+    """Write the radii after a move to `scratch.trial`; return how many clients it lists."""
+    lists, state, count = model.radii.by_facility, model.radii_state, 0
+    if dropped >= 0:
+        for client in lists.members[lists.starts[dropped] : lists.starts[dropped + 1]]:
+            if state.best[client] == dropped:
+                scratch.trial[client], scratch.changed[count] = state.second_cost[client], client
+                count += 1
+    if added >= 0:
+        for pair in range(lists.starts[added], lists.starts[added + 1]):
+            client = lists.members[pair]
+            if lists.costs[pair] < scratch.trial[client]:
+                scratch.trial[client], scratch.changed[count] = lists.costs[pair], client
+                count += 1
+    return count
+
+
+@inline
+def _count_change(model: _Model, scratch: _Scratch, changed: Ints) -> tuple[float, int]:
+    """Move the radii to their trial values; return the change in pairs, and the pairs read."""
+    partners, change, read = model.partners, 0.0, 0
+    for client in changed:
+        old, new = scratch.radius[client], scratch.trial[client]
+        if new == old:
+            continue
+        first, end, gained = partners.starts[client], partners.starts[client + 1], 0
+        for pair in range(first, end):
+            threshold = partners.costs[pair] - scratch.radius[partners.members[pair]]
+            gained += int(threshold < new) - int(threshold < old)
+        weight = model.linear.weight[client]
+        beyond = model.linear.fallback[client] - weight * (end - first)
+        change += weight * (weight * gained + beyond * (int(new == np.inf) - int(old == np.inf)))
+        scratch.radius[client] = new
+        read += end - first
+    return change, read
+
+
+@kernel
+def _sweep(
+    model: _Model, scratch: _Scratch, facilities: Ints, allowance: Floats, most_read: float
+) -> None:
+    opening, state, total_read = model.radii.opening, model.radii_state, 0
+    for position, facility in enumerate(facilities):
+        if total_read > most_read:
+            break
+        guess, added, dropped = best_move(
+            model.linear, model.linear_state, facility, scratch.linear
+        )
+        if added >= 0 and guess > allowance[position] + _PROMISING * opening[facility]:
+            continue
+        changed = scratch.changed[: _try_radii(model, scratch, added, dropped)]
+        change, read = _count_change(model, scratch, changed)
+        total_read += read
+        if change + opening[facility] * (int(added >= 0) - int(dropped >= 0)) < allowance[position]:
+            move(model.radii, state, added, dropped)
+            move(model.linear, model.linear_state, added, dropped)
+        for client in changed:
+            scratch.radius[client] = scratch.trial[client] = state.best_cost[client]

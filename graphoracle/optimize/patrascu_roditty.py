@@ -1,0 +1,98 @@
+"""Patrascu-Roditty oracles: what they store, and how their landmarks are chosen."""
+
+import math
+from contextlib import suppress
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from graphoracle.base.arrays import Ints
+from graphoracle.base.work import OutOfTimeError
+from graphoracle.graph.clusters import Clusters, count_members
+from graphoracle.graph.nearest import nearest_member
+from graphoracle.optimize.certificate import certificate_problem
+from graphoracle.optimize.facility.bound import lagrangian_bound
+from graphoracle.optimize.facility.greedy import greedy
+from graphoracle.optimize.levels import level_problem, with_level
+from graphoracle.optimize.pair_search import search_pairs
+from graphoracle.optimize.scheme import Scheme, Solution
+from graphoracle.optimize.thorup_zwick import ThorupZwick
+
+_OPENING_SCALES = (1, 1 / 2, 1 / 4, 1 / 8, 1 / 16)
+_ROUNDS = 8
+_HOT, _COLD = 0.04, 0.005  # where a round's annealing starts, as a share of the opening cost
+
+
+@dataclass
+class PatrascuRoditty(Scheme):
+    """The oracle whose answers are at most `2 d + additive`. Its landmarks are at level 1."""
+
+    additive: int
+
+    def clusters(self, level: Ints) -> list[Clusters]:
+        radius, _ = nearest_member(self.graph, level == 1)
+        sources = np.flatnonzero(level < 1)
+        return [self._clusters(level, sources, radius, radius - self.additive, mutual=True)]
+
+    def random_levels(self) -> Ints:
+        """Take a large sample, and the balls that it leaves around a small one."""
+        size, sizes = self.graph.size, self.component_sizes
+        large = self.rng.random(size) < sizes ** (-1 / 3)
+        small = np.flatnonzero(self.rng.random(size) < sizes ** (-2 / 3))
+        reach, _ = nearest_member(self.graph, large)
+        balls = self._clusters(np.zeros(size, np.int8), small, np.zeros(size), reach)
+        in_ball = count_members(self.graph.arcs, balls, self.work).memberships > 0
+        return (large | in_ball).astype(np.int8)
+
+    def greedy(self) -> Solution:
+        return self._from_stretch_three(search=False)
+
+    def draft(self) -> Solution:
+        return self._from_stretch_three(search=True)
+
+    def improve(self, solution: Solution, thorough: bool) -> Solution:
+        rounds, sweeps = (min(_ROUNDS, 1 + self.graph.size // 10), 12) if thorough else (1, 2)
+        with suppress(OutOfTimeError):
+            for hot in self.work.track(np.geomspace(_HOT, _COLD, rounds), "Counting pairs", rounds):
+                self.work.check_time()
+                temperatures = np.append(np.linspace(hot * thorough, 0, sweeps), 0)
+                is_open = search_pairs(self, solution, self.additive, temperatures)
+                solution = self.better(solution, with_level(solution.level, 1, is_open))
+        return solution
+
+    def certify(self, solution: Solution, insist: bool) -> tuple[Solution, float | None]:
+        """Bound by facility location: nodes nearer to `u` than its landmark all pair with it."""
+        problem = certificate_problem(self, solution, insist, cut_short=True)
+        assert problem is not None
+        for costs in (problem.by_client.costs, problem.by_facility.costs, problem.fallback):
+            costs[:] = np.maximum(costs - 1, 0) / 2
+        bound = lagrangian_bound(problem, solution.entries, self.work, solution.entries - 0.9)
+        return solution, max(0, math.ceil(bound.value))
+
+    def surely_above(self, entries: float) -> bool:
+        # By the argument of `certify`, this is at least half of the best `tz2`, less the diagonal.
+        # The search for that is not expected to find a third of its start.
+        tz = self._stretch_three
+        return (tz.estimate(tz.start()) / 3 - self.graph.size) / 2 > entries
+
+    @cached_property
+    def _stretch_three(self) -> ThorupZwick:
+        return ThorupZwick(self.graph, 1, self.work, self.rng)
+
+    def _from_stretch_three(self, search: bool) -> Solution:
+        """Solve `tz2` with ever cheaper landmarks, and keep what is smallest at the true cost."""
+        tz = self._stretch_three
+        start = tz.draft()
+        levels = [start.level] if search else []
+        with suppress(OutOfTimeError):
+            problem = level_problem(tz, start, 1, share=1 / 2)
+            for scale in _OPENING_SCALES:
+                cheaper = problem._replace(opening=scale * problem.opening)
+                is_open = tz.solve(cheaper, start.level == 1, False) if search else greedy(cheaper)
+                levels.append(is_open.astype(np.int8))
+        solution = self.evaluate(min(levels or [start.level], key=self.estimate))
+        # In a tiny component, storing every pair beats any landmark.
+        sizes = self.component_sizes
+        all_pairs_win = sizes * (sizes - 1) / 2 < self.graph.component_sums(solution.sizes)
+        return self.better(solution, np.where(all_pairs_win, 0, solution.level).astype(np.int8))

@@ -1,0 +1,1 @@
+"""The linear, integer and semidefinite programs of Dinitz and Zhang."""

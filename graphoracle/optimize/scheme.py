@@ -1,0 +1,137 @@
+"""What the landmark oracles have in common: a choice of levels, and the entries it costs."""
+
+from abc import ABC, abstractmethod
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from graphoracle.base.arrays import Floats, Ints, Mask
+from graphoracle.base.work import Work
+from graphoracle.graph.clusters import Clusters, count_members
+from graphoracle.graph.graph import Graph
+from graphoracle.graph.metric import all_pairs
+from graphoracle.optimize.sampling import Sampler
+
+OUTLIER = -1
+_ESTIMATE_SOURCES = 600
+
+
+@dataclass(frozen=True)
+class Solution:
+    """`level[u]` is the highest `i` with `u` in `A_i`, or OUTLIER."""
+
+    level: Ints
+    sizes: Ints  # how many nodes store their distance to each node
+    memberships: Ints  # how many distances each node stores
+
+    @property
+    def kept(self) -> Mask:
+        return self.level > OUTLIER
+
+    @cached_property
+    def entries(self) -> int:
+        return int(self.sizes[self.kept].sum())
+
+
+@dataclass
+class Scheme(ABC):
+    """One kind of landmark oracle on one graph. Every component is an instance of its own."""
+
+    graph: Graph
+    top: int  # the level whose distances every node stores
+    work: Work
+    rng: np.random.Generator
+
+    @abstractmethod
+    def clusters(self, level: Ints) -> list[Clusters]:
+        """Define the entries below the top level. No node is a source twice."""
+
+    @abstractmethod
+    def random_levels(self) -> Ints:
+        """Sample as the textbook does."""
+
+    @abstractmethod
+    def greedy(self) -> Solution:
+        """Choose by Hochbaum's algorithm alone."""
+
+    @abstractmethod
+    def draft(self) -> Solution:
+        """Find a fair solution quickly."""
+
+    @abstractmethod
+    def improve(self, solution: Solution, thorough: bool) -> Solution:
+        """Search from `solution`, keeping its outliers. The result is never larger."""
+
+    @abstractmethod
+    def certify(self, solution: Solution, insist: bool) -> tuple[Solution, float | None]:
+        """Prove a lower bound if that is cheap or `insist` is set; it may show a better choice."""
+
+    def surely_above(self, entries: float) -> bool:
+        """Tell at a glance that a draft would hold more than `entries`."""
+        return False
+
+    @cached_property
+    def sampler(self) -> Sampler:
+        return Sampler(self.graph, self.rng)
+
+    @cached_property
+    def component_sizes(self) -> Floats:
+        return self.graph.component_sums(np.ones(self.graph.size))
+
+    @cached_property
+    def metric(self) -> Floats:
+        return all_pairs(self.graph)
+
+    @property
+    def tie_tolerance(self) -> float:
+        """Wider than the tables' own, so that no bound counts an entry that they call a tie."""
+        return 4 * self.graph.tolerance
+
+    @cached_property
+    def first_draft(self) -> Solution:
+        return self.draft()
+
+    def top_clusters(self, level: Ints) -> Clusters:
+        size = self.graph.size
+        sources = np.flatnonzero(level == self.top)
+        return self._clusters(level, sources, np.full(size, np.inf), np.zeros(size))
+
+    def evaluate(self, level: Ints) -> Solution:
+        """Count the entries exactly."""
+        graph, on_top = self.graph, level == self.top
+        sizes = np.where(on_top, graph.component_sums(level != OUTLIER), 0).astype(np.int64)
+        memberships = graph.component_sums(on_top).astype(np.int64)
+        for clusters in self.clusters(level):
+            counts = count_members(graph.arcs, clusters, self.work)
+            sizes[clusters.sources] = counts.sizes
+            memberships += counts.memberships
+        return Solution(level, sizes, memberships)
+
+    def estimate(self, level: Ints) -> float:
+        """Count the entries from a sample of the clusters, or from all where they are few."""
+        graph = self.graph
+        entries = graph.component_sums(level != OUTLIER)[level == self.top].sum()
+        for clusters in self.clusters(level):
+            sources = clusters.sources[level[clusters.sources] != OUTLIER]
+            sample, weights = self.sampler.by_degree(sources, _ESTIMATE_SOURCES)
+            counts = count_members(graph.arcs, clusters.of(sample), self.work)
+            entries += (counts.sizes * weights).sum()
+        return float(entries)
+
+    def better(self, solution: Solution, level: Ints) -> Solution:
+        """Take `level`, which has the same outliers, in each component where it is smaller."""
+        if np.array_equal(level, solution.level):
+            return solution
+        rival = self.evaluate(level)
+        wins = self.graph.component_sums((rival.sizes - solution.sizes) * solution.kept) < 0
+        return Solution(
+            np.where(wins, rival.level, solution.level),
+            np.where(wins, rival.sizes, solution.sizes),
+            np.where(wins, rival.memberships, solution.memberships),
+        )
+
+    def _clusters(
+        self, level: Ints, sources: Ints, radius: Floats, reach: Floats, mutual: bool = False
+    ) -> Clusters:
+        return Clusters(sources, radius, reach, level != OUTLIER, mutual, self.graph.tolerance)

@@ -1,0 +1,118 @@
+"""Cuts the all-pairs instance of facility location down to what a budget allows."""
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+
+from graphoracle.base.arrays import Array, Floats, Ints, Mask, starts_of
+from graphoracle.graph.balls import (
+    ALWAYS,
+    NEVER,
+    UNLESS_CROWDED,
+    Balls,
+    Neighbours,
+    list_neighbours,
+)
+from graphoracle.graph.graph import Graph
+from graphoracle.optimize.facility.problem import Lists
+from graphoracle.optimize.scheme import Scheme
+
+PILOT_CLIENTS = 100
+_HEAP_COST = 8  # scanning an arc takes this much longer with a heap than with a queue
+
+
+class Budget(NamedTuple):
+    arcs: float  # to scan
+    pairs: float  # to keep
+
+    @classmethod
+    def of(cls, graph: Graph, entries: float, share: float) -> "Budget":
+        """Grow with the graph and the oracle, from a floor that leaves small graphs whole."""
+        arcs = max(3e8, min(2000 * (graph.size + len(graph.arcs.heads)), 500 * entries))
+        arcs /= 1 if graph.arcs.uniform else _HEAP_COST
+        return cls(share * arcs, share * max(6e6, 64 * graph.size))
+
+
+class Shortlists(NamedTuple):
+    clients: Ints
+    weight: Floats
+    lists: Lists
+    totals: Floats
+    complete: Mask
+
+
+def balls_around(scheme: Scheme, is_facility: Mask, enough: Floats) -> Balls:
+    """Return balls that list every facility, and have no limit but `enough`."""
+    graph = scheme.graph
+    return Balls(
+        is_facility,
+        listing=np.full(graph.size, ALWAYS, np.int8),
+        enough=np.ceil(enough).astype(np.int64),
+        at_least=np.zeros(graph.size),
+        below=np.full(graph.size, np.inf),
+        most_arcs=len(graph.arcs.heads),
+        tolerance=scheme.tie_tolerance,
+    )
+
+
+def pilot(scheme: Scheme, balls: Balls, clients: Mask) -> tuple[Neighbours, float]:
+    """List a few clients; return their lists, and how many clients each one stands for."""
+    few = scheme.sampler.few(clients, PILOT_CLIENTS)
+    return list_neighbours(scheme.graph.arcs, balls, few), clients.sum() / len(few)
+
+
+def shortlists(
+    scheme: Scheme,
+    balls: Balls,
+    clients: Mask,
+    is_open: Mask,
+    budget: Budget,
+    cost: Callable[[Neighbours], Array],
+    least_stride: float = 1.0,
+) -> Shortlists:
+    """List a sample of the clients, and leave facilities out, as far as `budget` demands."""
+    trial, scale = pilot(scheme, balls, clients)
+    stride = max(least_stride, trial.scanned * scale / budget.arcs)
+    room = budget.pairs * stride / scale
+    if len(trial.facilities) > room:
+        listing = _thinned(scheme, trial, 2 * balls.enough.max(), room)
+        balls = balls._replace(listing=np.where(is_open, ALWAYS, listing).astype(np.int8))
+    sample, weight = scheme.sampler.spread(clients, stride)
+    return list_clients(scheme, balls, sample, cost)._replace(weight=weight[sample])
+
+
+def list_clients(
+    scheme: Scheme, balls: Balls, clients: Ints, cost: Callable[[Neighbours], Array]
+) -> Shortlists:
+    work, arcs = scheme.work, scheme.graph.arcs
+
+    def columns(balls: Balls, centres: Ints) -> tuple[Array, ...]:
+        work.check_time()
+        found = list_neighbours(arcs, balls, centres)
+        return np.diff(found.starts), found.facilities, cost(found), found.totals, found.complete
+
+    chunks = np.array_split(clients, min(64, 1 + len(clients) // 256))
+    pieces = work.track(work.map(columns, balls, chunks), "Listing neighbours", len(chunks))
+    lengths, facilities, costs, totals, complete = map(np.concatenate, zip(*pieces, strict=True))
+    lists = Lists(starts_of(lengths), facilities, costs)
+    return Shortlists(clients, np.ones(len(clients)), lists, totals.astype(np.float64), complete)
+
+
+def _thinned(scheme: Scheme, trial: Neighbours, crowd: int, room: float) -> Array:
+    """Choose the facilities to list, so that the trial's lists would shrink to `room` pairs.
+
+    Half of the room goes to the best connected ones. Only they are listed in a crowd of ties,
+    which on a small-world graph can hold most of the nodes. The rest goes to a random draw.
+    """
+    graph = scheme.graph
+    reach = np.bincount(graph.tails, graph.degrees[graph.heads], graph.size)
+    reach += np.bincount(graph.heads, graph.degrees[graph.tails], graph.size)
+    ranked = np.argsort(-(reach + scheme.rng.random(graph.size)))
+    appearances = np.bincount(trial.facilities, minlength=graph.size)
+    favoured = np.zeros(graph.size, np.bool_)
+    favoured[ranked[np.cumsum(appearances[ranked]) <= room / 2]] = True
+    place = np.arange(len(trial.facilities)) - np.repeat(trial.starts[:-1], np.diff(trial.starts))
+    others = np.count_nonzero(~favoured[trial.facilities] & (place < crowd))
+    drawn = scheme.rng.random(graph.size) * others < room / 2
+    return np.where(favoured, ALWAYS, np.where(drawn, UNLESS_CROWDED, NEVER))

@@ -1,0 +1,145 @@
+"""Thorup-Zwick oracles: what they store, and how their levels are chosen."""
+
+import math
+from contextlib import suppress
+
+import numpy as np
+
+from graphoracle.base.arrays import Ints, Mask
+from graphoracle.base.work import OutOfTimeError
+from graphoracle.graph.clusters import Clusters
+from graphoracle.graph.nearest import nearest_member
+from graphoracle.optimize.certificate import certificate_problem
+from graphoracle.optimize.facility.bound import lagrangian_bound
+from graphoracle.optimize.facility.greedy import greedy
+from graphoracle.optimize.facility.problem import Problem, total_cost
+from graphoracle.optimize.facility.search import local_search
+from graphoracle.optimize.levels import level_problem, with_level
+from graphoracle.optimize.scheme import Scheme, Solution
+
+_DRAFT_SHARE = 1 / 8
+_RESTARTS = 3
+_SHAKES = (2, 1 / 2, 3, 1 / 3, 1.5, 1 / 1.5)
+
+
+class ThorupZwick(Scheme):
+    """The oracle with `k = top + 1` levels."""
+
+    def clusters(self, level: Ints) -> list[Clusters]:
+        source_level, reach = np.maximum(level, 0), np.zeros(self.graph.size)
+        return [
+            self._clusters(level, sources, nearest_member(self.graph, level > index)[0], reach)
+            for index in range(self.top)
+            if len(sources := np.flatnonzero(source_level == index))
+        ]
+
+    def random_levels(self) -> Ints:
+        draw = self.rng.random(self.graph.size)
+        rate = self.component_sizes ** (-1 / (self.top + 1))
+        level = np.zeros(self.graph.size, np.int8)
+        for index in range(1, self.top + 1):
+            level[draw < rate**index] = index
+        level[self.sampler.rank_in_component(-draw) == 0] = self.top
+        return level
+
+    def greedy(self) -> Solution:
+        solution = self.evaluate(self.start())
+        with suppress(OutOfTimeError):
+            for index in reversed(self._levels()):
+                is_open = greedy(level_problem(self, solution, index, share=1))
+                solution = self.evaluate(with_level(solution.level, index, is_open))
+        return solution
+
+    def draft(self) -> Solution:
+        return self._sweep(self.evaluate(self.start()), sweeps=3, thorough=False)
+
+    def improve(self, solution: Solution, thorough: bool) -> Solution:
+        if not thorough:
+            return self._sweep(solution, sweeps=1, thorough=False)
+        # A sweep of a small graph is cheap, so it gets more of them, and shakes too.
+        spare = int(6e4 / (self.graph.size * (len(self._levels()) or 1)))
+        shakes = min(spare, self.graph.size // 10, len(_SHAKES)) if self.top > 1 else 0
+        for scale in _SHAKES[:shakes]:
+            solution = self._shake(solution, scale)
+        return self._sweep(solution, sweeps=3 if spare or self.top == 1 else 1, thorough=True)
+
+    def _sweep(self, solution: Solution, sweeps: int, thorough: bool) -> Solution:
+        """Choose each level in turn, from the bottom, for as long as that pays."""
+        with suppress(OutOfTimeError):
+            for _ in range(sweeps):
+                before = solution.entries
+                levels = self._levels()
+                for index in self.work.track(levels, "Choosing landmarks", len(levels)):
+                    self.work.check_time()
+                    problem = level_problem(self, solution, index, 1 if thorough else _DRAFT_SHARE)
+                    is_open = self.solve(problem, solution.level == index, thorough)
+                    solution = self.better(solution, with_level(solution.level, index, is_open))
+                if solution.entries > before * (0.998 if thorough else 0.99):
+                    break
+        return solution
+
+    def _shake(self, solution: Solution, scale: float) -> Solution:
+        """Choose the top level at a false price, and let the rest settle around it.
+
+        Each level is fitted to its neighbours, so sweeps alone seldom change the top one's size.
+        """
+        with suppress(OutOfTimeError):
+            self.work.check_time()
+            problem = level_problem(self, solution, self.top, _DRAFT_SHARE)
+            repriced = problem._replace(opening=scale * problem.opening)
+            is_open = self.solve(repriced, solution.level == self.top, thorough=False)
+            shaken = self.evaluate(with_level(solution.level, self.top, is_open))
+            return self.better(solution, self._sweep(shaken, 3, thorough=False).level)
+        return solution
+
+    def certify(self, solution: Solution, insist: bool) -> tuple[Solution, float | None]:
+        if self.top == 0:
+            return solution, solution.entries
+        if self.top > 1:
+            return solution, None
+        problem = certificate_problem(self, solution, insist, cut_short=False)
+        if problem is None:
+            return solution, None
+        bound = lagrangian_bound(problem, solution.entries, self.work, solution.entries - 0.9)
+        if math.ceil(bound.value) < solution.entries:
+            for _ in range(_RESTARTS):
+                start = self.rng.random(self.graph.size) < bound.openness
+                is_open = local_search(problem, start, 0, self.rng, self.work)
+                solution = self.better(solution, with_level(solution.level, 1, is_open))
+        return solution, math.ceil(bound.value)
+
+    def solve(self, problem: Problem, current: Mask, thorough: bool) -> Mask:
+        start = min(current, greedy(problem), key=lambda is_open: total_cost(problem, is_open))
+        pairs = len(problem.by_client.members) + 1
+        affordable = max(10, 6e7 / pairs) if thorough else max(3, 6e6 / pairs)
+        screenings = int(min(affordable, 60, self.graph.size / 2))
+        return local_search(problem, start, screenings, self.rng, self.work)
+
+    def _levels(self) -> range:
+        """The levels worth choosing. Each must halve the one below, so a large k wastes some."""
+        useful = min(self.top, max(1, int(math.log2(self.graph.size))))
+        return range(self.top - useful + 1, self.top + 1)
+
+    def start(self) -> Ints:
+        """Take the best of random levels and levels of the highest degrees."""
+        levels, size = self._levels(), self.graph.size
+
+        def by_rank(rank: Ints, shrink: float) -> Ints:
+            level = np.full(size, levels.start - 1, np.int8)
+            for step, index in enumerate(levels, 1):
+                level[rank < shrink * self.component_sizes ** (1 - step / (len(levels) + 1))] = (
+                    index
+                )
+            return level
+
+        draw = self.rng.random(size)
+        best = by_rank(self.sampler.rank_in_component(draw), 1)
+        least = self.estimate(best)
+        rank = self.sampler.rank_in_component(self.graph.degrees + draw)
+        for halvings in range(int(math.log2(size))):
+            level = by_rank(rank, 0.5**halvings)
+            if (entries := self.estimate(level)) < least:
+                best, least = level, entries
+            elif halvings > 0:
+                break
+        return best

@@ -1,0 +1,1 @@
+"""The query algorithms, and the Oracle that users hold."""

@@ -1,0 +1,88 @@
+"""Runs queries on node numbers: in plain Python at first, and compiled once there are many."""
+
+from typing import Any
+
+import numpy as np
+
+from graphoracle.base.arrays import Floats, Ints
+from graphoracle.base.errors import OracleFileError
+from graphoracle.base.forks import fork_safe_lock
+from graphoracle.base.memory import fits_in_memory, require_memory
+from graphoracle.base.work import Work, usable_cores
+from graphoracle.query import hubs, patrascu_roditty, thorup_zwick
+from graphoracle.query.algorithm import Algorithm, Query
+from graphoracle.store.contents import Contents
+from graphoracle.store.reader import damaged
+
+# Loading the arrays and numba takes about as long as this many queries on blocks of the file.
+COLD_QUERIES = 1000
+_PAIRS_PER_CHUNK = 1 << 15
+_ALGORITHMS = {"tz": thorup_zwick, "pr": patrascu_roditty, "hub": hubs}
+
+
+def algorithm_for(kind: str) -> Algorithm:
+    module = _ALGORITHMS.get(kind.rstrip("0123456789"))
+    if module is None:
+        raise OracleFileError(f"the oracle is of a newer kind, {kind!r}: upgrade graphoracle")
+    algorithm: Algorithm = module.ALGORITHM
+    return algorithm
+
+
+class Engine:
+    def __init__(self, contents: Contents) -> None:
+        self.contents, self.algorithm = contents, algorithm_for(contents.info["kind"])
+        self.loaded: Any = None
+        self._cold = self.algorithm.tables(contents.items, contents.info)
+        self._cold_queries_left: float = COLD_QUERIES
+        self._compiled: dict[tuple[Query, bool], Any] = {}
+
+    def warm_up(self, queries: float) -> bool:
+        """Count queries that are about to be asked, and tell whether the tables are loaded."""
+        self._cold_queries_left -= queries
+        if self.loaded is None and self._cold_queries_left < 0:
+            if fits_in_memory(1.2 * self.contents.bytes_to_load):
+                self.load()
+            else:
+                self._cold_queries_left = np.inf
+        return self.loaded is not None
+
+    def load(self) -> None:
+        with fork_safe_lock:
+            if self.loaded is not None:
+                return
+            contents = self.contents
+            advice = "queries work without `load`, by reading the file as they go"
+            require_memory(contents.bytes_to_load, "loading the oracle", advice)
+            tables = self.algorithm.tables(contents.array, contents.info)
+            for fault in self.algorithm.faults(tables, contents.info["nodes"]):
+                raise damaged("the oracle file", fault)
+            self.loaded = tables
+
+    def compiled(self, query: Query, batch: bool = False) -> Any:
+        if (query, batch) not in self._compiled:
+            with fork_safe_lock:
+                from graphoracle.query.compiled import compile_query
+
+                function = compile_query(self.algorithm, query, self.loaded, batch)
+                self._compiled[query, batch] = function
+        return self._compiled[query, batch]
+
+    def ask(self, query: Query, u: int, v: int) -> float:
+        if self.warm_up(1):
+            return float(self.compiled(query)(self.loaded, u, v))
+        return query(self._cold, u, v)
+
+    def ask_all(self, query: Query, sources: Ints, targets: Ints) -> Floats:
+        if not self.warm_up(len(sources)):
+            pairs = zip(sources.tolist(), targets.tolist(), strict=True)
+            return np.array([query(self._cold, u, v) for u, v in pairs], np.float64)
+        answers, batch = np.empty(len(sources)), self.compiled(query, batch=True)
+        # Compiled entry points take their arguments on trust.
+        sources, targets = (np.ascontiguousarray(ends, np.int64) for ends in (sources, targets))
+
+        def run(tables: Any, first: int) -> None:
+            chunk = slice(first, first + _PAIRS_PER_CHUNK)
+            batch(tables, sources[chunk], targets[chunk], answers[chunk])
+
+        list(Work(usable_cores()).map(run, self.loaded, range(0, len(answers), _PAIRS_PER_CHUNK)))
+        return answers

@@ -1,0 +1,52 @@
+"""The Patrascu-Roditty query: the stored pair, or else the way through either node's landmark."""
+
+import math
+
+from graphoracle.query import landmark_rows
+from graphoracle.query.algorithm import Algorithm
+from graphoracle.query.landmark_rows import Tables, hashed, held, via_top
+
+
+def stored(t: Tables, node: int, target: int) -> float:
+    if t.columns[target]:
+        return held(t, node, target)
+    return hashed(t, max(node, target), min(node, target))
+
+
+def route(t: Tables, u: int, v: int) -> tuple[float, int]:
+    if u == v:
+        return 0.0, v
+    if t.components[u] != t.components[v]:
+        return math.inf, v
+    pair = hashed(t, max(u, v), min(u, v))
+    if pair < math.inf:
+        return pair, v
+    via_u = held(t, v, t.pivots[u]) + t.pivot_distances[u]
+    via_v = held(t, u, t.pivots[v]) + t.pivot_distances[v]
+    return (via_u, t.pivots[u]) if via_u <= via_v else (via_v, t.pivots[v])
+
+
+def distance(t: Tables, u: int, v: int) -> float:
+    return route(t, u, v)[0]
+
+
+def waypoint(t: Tables, u: int, v: int) -> int:
+    return route(t, u, v)[1]
+
+
+def tight(t: Tables, u: int, v: int) -> float:
+    best = distance(t, u, v)
+    return best if best == math.inf else min(best, via_top(t, u, v)[1])
+
+
+ALGORITHM = Algorithm(
+    landmark_rows.tables,
+    landmark_rows.faults,
+    landmark_rows.entries,
+    distance,
+    tight,
+    landmark_rows.lower,
+    waypoint,
+    stored,
+    helpers=(*landmark_rows.HELPERS, route, distance),
+)

@@ -1,0 +1,63 @@
+"""The Thorup-Zwick query: climb the levels, swapping sides, until a pivot is in the other bunch."""
+
+import math
+
+from graphoracle.query import landmark_rows
+from graphoracle.query.algorithm import Algorithm
+from graphoracle.query.landmark_rows import Tables, hashed, held, via_top
+
+
+def climb(t: Tables, u: int, v: int) -> tuple[float, int]:
+    pivot, length = u, held(t, v, u)
+    for level in range(t.levels):
+        if length < math.inf:
+            break
+        u, v = v, u
+        pivot = t.pivots[u * t.levels + level]
+        length = held(t, v, pivot) + t.pivot_distances[u * t.levels + level]
+    return length, pivot
+
+
+def route(t: Tables, u: int, v: int) -> tuple[float, int]:
+    if u == v:
+        return 0.0, u
+    if t.components[u] != t.components[v]:
+        return math.inf, u
+    there, back = climb(t, u, v), climb(t, v, u)
+    return there if there[0] <= back[0] else back
+
+
+def distance(t: Tables, u: int, v: int) -> float:
+    return route(t, u, v)[0]
+
+
+def waypoint(t: Tables, u: int, v: int) -> int:
+    return route(t, u, v)[1]
+
+
+def tight(t: Tables, u: int, v: int) -> float:
+    best = distance(t, u, v)
+    if best == 0 or best == math.inf:
+        return best
+    best = min(best, via_top(t, u, v)[1])
+    for slot in range(t.starts[u], t.starts[u + 1]):
+        if t.keys[slot] < len(t.columns) and t.distances[slot] < best:
+            best = min(best, hashed(t, v, t.keys[slot]) + t.distances[slot])
+    return best
+
+
+def stored(t: Tables, node: int, target: int) -> float:
+    return held(t, node, target)
+
+
+ALGORITHM = Algorithm(
+    landmark_rows.tables,
+    landmark_rows.faults,
+    landmark_rows.entries,
+    distance,
+    tight,
+    landmark_rows.lower,
+    waypoint,
+    stored,
+    helpers=(*landmark_rows.HELPERS, climb, route, distance),
+)

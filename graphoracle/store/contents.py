@@ -1,0 +1,95 @@
+"""What an oracle is made of, whether it lives in a file or in memory."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Any, Protocol
+
+import numpy as np
+
+from graphoracle.base.arrays import Array
+from graphoracle.graph.graph import Graph
+from graphoracle.graph.labels import Label
+from graphoracle.tables.layout import Pieces
+
+
+class Contents(Protocol):
+    info: dict[str, Any]
+
+    @property
+    def names(self) -> list[str]:
+        """The names of the arrays."""
+
+    @property
+    def bytes_to_load(self) -> int: ...
+
+    def array(self, name: str) -> Array: ...
+
+    def items(self, name: str) -> Any:
+        """Return a sequence that yields an array's items as Python numbers, without loading it."""
+
+    def pieces(self, name: str) -> Iterator[Array]: ...
+
+    def labels(self) -> list[Label]: ...
+
+    def find(self, label: object) -> int | None:
+        """Look a node up without loading the labels. None means only that this did not work."""
+
+    def label(self, node: int) -> Label: ...
+
+    def graph(self) -> Graph: ...
+
+    def close(self) -> None: ...
+
+
+@dataclass
+class InMemory:
+    info: dict[str, Any]
+    arrays: dict[str, Array]
+    source: Graph
+    bytes_to_load = 0
+
+    @classmethod
+    def collect(cls, info: dict[str, Any], graph: Graph, pieces: Pieces) -> "InMemory":
+        collected: dict[str, list[Array]] = {}
+        for name, piece in pieces:
+            collected.setdefault(name, []).append(piece)
+        return cls(info, {name: _drain(parts) for name, parts in collected.items()}, graph)
+
+    @property
+    def names(self) -> list[str]:
+        return list(self.arrays)
+
+    def array(self, name: str) -> Array:
+        return self.arrays[name]
+
+    def items(self, name: str) -> Any:
+        return self.arrays[name].data
+
+    def pieces(self, name: str) -> Iterator[Array]:
+        yield self.arrays[name]
+
+    def labels(self) -> list[Label]:
+        return self.source.nodes
+
+    def find(self, label: object) -> int | None:
+        return None
+
+    def label(self, node: int) -> Label:
+        return self.source.nodes[node]
+
+    def graph(self) -> Graph:
+        return self.source
+
+    def close(self) -> None:
+        pass
+
+
+def _drain(parts: list[Array]) -> Array:
+    """Join the parts, freeing each as it is copied."""
+    end = sum(map(len, parts))
+    whole = np.empty(end, parts[0].dtype)
+    while parts:
+        part = parts.pop()
+        whole[end - len(part) : end] = part
+        end -= len(part)
+    return whole

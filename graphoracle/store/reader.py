@@ -1,0 +1,228 @@
+"""Reads an oracle file. Nothing leaves this module before its checksum has been compared."""
+
+import json
+import sqlite3
+import zlib
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from functools import lru_cache
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from graphoracle.base.arrays import Array
+from graphoracle.base.errors import OracleFileError
+from graphoracle.base.forks import fork_safe_lock
+from graphoracle.graph.graph import Graph
+from graphoracle.graph.labels import Label
+from graphoracle.store import format as file_format
+from graphoracle.store.format import BLOCK_ITEMS, Header
+from graphoracle.store.target import connect_read_only
+
+_CACHED_BLOCKS = 256  # for each array
+_ARRAY_TYPES = frozenset({"uint8", "uint16", "uint32", "int64", "float64"})
+_SIGNS_OF_DAMAGE = (sqlite3.Error, ValueError, LookupError, TypeError, OverflowError, MemoryError)
+
+
+class OracleFile:
+    """A forked child goes on using its parent's connection, since the path may name a newer file
+    by then. That is safe for an immutable database, as no fork happens inside a statement."""
+
+    def __init__(self, path: Path) -> None:
+        self.path = path
+        _check_header(path)
+        self._labels: list[Label] | None = None
+        self._closed = False
+        with self._checked():
+            self._connection = connect_read_only(path)
+        try:
+            self._read_meta()
+        except OracleFileError:
+            self.close()
+            raise
+        self.path = path.resolve()
+
+    def _read_meta(self) -> None:
+        with self._checked():
+            meta = dict(self._connection.execute("SELECT key, value FROM meta"))
+            self.checksum = file_format.header_checksum(meta["info"], meta["manifest"])
+            self._require(self.checksum == meta["checksum"], "its metadata fails its checksum")
+            self.info: dict[str, Any] = json.loads(meta["info"])
+            self._manifest = json.loads(meta["manifest"])
+            self._arrays = self._manifest["arrays"]
+            for name, array in self._arrays.items():
+                sound = len(array["checksums"]) == -(-array["length"] // BLOCK_ITEMS)
+                self._require(sound and array["type"] in _ARRAY_TYPES, f"{name} is misdescribed")
+            self._label_checksums = self.items("label_checksums")
+
+    @property
+    def names(self) -> list[str]:
+        return [name for name in self._arrays if name != "label_checksums"]
+
+    @property
+    def bytes_to_load(self) -> int:
+        return sum(self._length(name) * self._type(name).itemsize for name in self.names)
+
+    def array(self, name: str) -> Array:
+        whole = np.zeros(self._length(name), self._type(name))
+        for first in range(0, len(whole), BLOCK_ITEMS):
+            self._read_block(name, first // BLOCK_ITEMS, whole[first : first + BLOCK_ITEMS])
+        return whole
+
+    def items(self, name: str) -> Any:
+        return _Paged(self._length(name), lambda number: self._block(name, number).data)
+
+    def pieces(self, name: str) -> Iterator[Array]:
+        yield np.empty(0, self._type(name))
+        for number in range(len(self._arrays[name]["checksums"])):
+            yield self._block(name, number)
+
+    def labels(self) -> list[Label]:
+        if self._labels is None:
+            with self._checked():
+                rows = self._select("SELECT label, type FROM nodes ORDER BY id")
+                checksums = file_format.label_checksums(rows)
+                self._require(
+                    np.array_equal(checksums, self.array("label_checksums")),
+                    "the nodes table fails its checksums",
+                )
+                self._labels = [file_format.decode_label(*row) for row in rows]
+        return self._labels
+
+    def find(self, label: object) -> int | None:
+        one_plain_type = self._manifest["label_types"] in (["int"], ["str"])
+        if self._labels is not None or not one_plain_type or type(label) not in (int, str):
+            return None
+        text = str(label)
+        if not text.isprintable():
+            return None
+        with self._checked():
+            for (node,) in self._select("SELECT id FROM nodes WHERE label = ?", text):
+                self._require(str(self.label(node)) == text, "the index of nodes is wrong")
+                return int(node)
+        return None
+
+    def label(self, node: int) -> Label:
+        if self._labels is not None:
+            return self._labels[node]
+        with self._checked():
+            rows = self._select("SELECT label, type FROM nodes WHERE id = ?", node)
+            sound = file_format.label_checksums(rows).tolist() == [self._label_checksums[node]]
+            self._require(sound, f"node {node} fails its checksum")
+            return file_format.decode_label(*rows[0])
+
+    def graph(self) -> Graph:
+        labels = self.labels()
+        with self._checked():
+            rows = self._connection.execute(
+                "SELECT source, target, weight FROM edges ORDER BY rowid"
+            )
+            edges = np.fromiter(rows, file_format.EDGE_RECORD)
+            sound = zlib.crc32(edges.view(np.uint8).data) == self._manifest["edges_checksum"]
+            self._require(sound, "the edges table fails its checksum")
+            tails, heads = edges["source"].astype(np.int32), edges["target"].astype(np.int32)
+            return Graph(labels, tails, heads, edges["weight"].copy(), self.info["directed"])
+
+    def check(self) -> None:
+        """Read everything, and let SQLite check its own structures."""
+        with self._checked():
+            (verdict,), *_ = self._select("PRAGMA integrity_check(1)")
+            self._require(verdict == "ok", " ".join(verdict.split()))
+        self.graph()
+        for name in self.names:
+            for _ in self.pieces(name):
+                pass
+
+    def close(self) -> None:
+        with fork_safe_lock:
+            self._closed = True
+            self._connection.close()
+
+    def _length(self, name: str) -> int:
+        self._require(name in self._arrays, f"it has no array {name}")
+        return int(self._arrays[name]["length"])
+
+    def _type(self, name: str) -> "np.dtype[Any]":
+        return np.dtype(str(self._arrays[name]["type"]))
+
+    def _block(self, name: str, number: int) -> Array:
+        length = min(BLOCK_ITEMS, self._length(name) - number * BLOCK_ITEMS)
+        items = np.zeros(length, self._type(name))
+        self._read_block(name, number, items)
+        return items
+
+    def _read_block(self, name: str, number: int, items: Array) -> None:
+        with self._checked():
+            rows = self._select(
+                "SELECT data FROM blocks WHERE array = ? AND number = ?", name, number
+            )
+            sound = rows and zlib.crc32(rows[0][0]) == self._arrays[name]["checksums"][number]
+            self._require(bool(sound), f"block {number} of {name} fails its checksum")
+            file_format.decode_block(rows[0][0], items)
+
+    def _select(self, sql: str, *parameters: object) -> list[Any]:
+        return self._connection.execute(sql, parameters).fetchall()
+
+    def _require(self, sound: bool, fault: str) -> None:
+        if not sound:
+            raise damaged(self.path, fault)
+
+    @contextmanager
+    def _checked(self) -> Iterator[None]:
+        with fork_safe_lock:
+            if self._closed:
+                raise OracleFileError(f"{self.path} has been closed")
+            try:
+                yield
+            except _SIGNS_OF_DAMAGE as error:
+                raise damaged(self.path, str(error) or type(error).__name__) from error
+
+
+class _Paged:
+    """An array whose blocks are read as they are needed."""
+
+    def __init__(self, length: int, block: Callable[[int], Any]) -> None:
+        self._length, self._block = length, lru_cache(_CACHED_BLOCKS)(block)
+
+    def __len__(self) -> int:
+        return self._length
+
+    def __getitem__(self, index: int) -> Any:
+        if not 0 <= index < self._length:
+            raise damaged("the oracle file", "an offset points outside its array")
+        number, place = divmod(index, BLOCK_ITEMS)
+        return self._block(number)[place]
+
+
+def damaged(name: object, fault: str) -> OracleFileError:
+    return OracleFileError(f"{name} is damaged: {fault}. Restore it, or build it again.")
+
+
+def _check_header(path: Path) -> None:
+    try:
+        header, size = Header.read(path), path.stat().st_size
+    except OSError as error:
+        raise OracleFileError(f"cannot read {path}: {error.strerror}") from error
+    if size == 0:
+        raise OracleFileError(f"{path} is empty: it is truncated, or not an oracle")
+    if not file_format.SQLITE_MAGIC.startswith(header.magic):
+        raise OracleFileError(
+            f"{path} is not an oracle: it is no SQLite file. `graphoracle build` makes one "
+            "from a graph."
+        )
+    if size < file_format.SQLITE_HEADER_BYTES:
+        raise OracleFileError(f"{path} is truncated: it has only {size} bytes")
+    if not header.is_oracle:
+        raise OracleFileError(f"{path} is not an oracle: it is another application's database")
+    if header.version > file_format.FORMAT_VERSION:
+        raise OracleFileError(
+            f"{path} has a newer format ({header.version}) than this release reads "
+            f"({file_format.FORMAT_VERSION}): upgrade graphoracle"
+        )
+    if header.version < 1:
+        raise damaged(path, "it has no format version")
+    if size < header.declared_bytes:
+        raise OracleFileError(
+            f"{path} is truncated: it has {size:,} of its {header.declared_bytes:,} bytes"
+        )

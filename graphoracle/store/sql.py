@@ -1,0 +1,37 @@
+"""SQL for the user's own databases: exported rows, and the oracles that a connection has open."""
+
+import sqlite3
+from collections.abc import Iterable
+from contextlib import closing, suppress
+from pathlib import Path
+
+from graphoracle.base.errors import OracleFileError
+from graphoracle.store.format import Header
+from graphoracle.store.target import check_writable, write_errors
+
+
+def export_table(
+    path: Path, table: str, rows: Iterable[tuple[str, str, float]], force: bool
+) -> None:
+    """Add a table of entries to a database, in one transaction."""
+    check_writable(path)
+    if path.exists() and Header.read(path).is_oracle:
+        raise OracleFileError(f"{path} is an oracle, which must not change: name another database")
+    name = '"{}"'.format(table.replace('"', '""'))
+    with write_errors(path), closing(sqlite3.connect(path)) as connection, connection:
+        connection.execute("BEGIN")
+        exists = connection.execute("SELECT 1 FROM pragma_table_info(?)", (table,)).fetchall()
+        if exists and not force:
+            raise OracleFileError(f"{path} has a table {table} already: pass --force to replace it")
+        connection.execute(f"DROP TABLE IF EXISTS {name}")
+        connection.execute(f"CREATE TABLE {name} (source TEXT, target TEXT, distance REAL)")
+        connection.executemany(f"INSERT INTO {name} VALUES (?, ?, ?)", rows)
+
+
+def attached_oracles(connection: sqlite3.Connection) -> list[Path]:
+    oracles = []
+    for _, _, file in connection.execute("PRAGMA database_list").fetchall():
+        with suppress(OSError):
+            if file and Header.read(Path(file)).is_oracle:
+                oracles.append(Path(file))
+    return oracles

@@ -1,0 +1,104 @@
+"""Writes an oracle file from a stream of arrays."""
+
+import json
+import sqlite3
+import zlib
+from contextlib import closing
+from itertools import chain
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import sqlite_utils
+
+from graphoracle.base.arrays import Array
+from graphoracle.graph.graph import Graph
+from graphoracle.store import format as file_format
+from graphoracle.store.target import check_oracle_target, replacing
+from graphoracle.tables.layout import Pieces
+
+_EDGES_AT_ONCE = 1 << 18
+
+
+def write_oracle(
+    path: Path, info: dict[str, Any], graph: Graph, pieces: Pieces, force: bool
+) -> str:
+    """Write the file, and return the checksum that identifies it."""
+    check_oracle_target(path, force)
+    with replacing(path) as partial:
+        with closing(sqlite3.connect(partial)) as connection:
+            checksum = _write(connection, info, graph, pieces)
+        check_oracle_target(path, force)  # a build is long enough for a file to appear
+    return checksum
+
+
+def _write(
+    connection: sqlite3.Connection, info: dict[str, Any], graph: Graph, pieces: Pieces
+) -> str:
+    # The rename is what makes the write atomic, so a journal would only cost time.
+    connection.executescript(
+        f"PRAGMA application_id = {file_format.APPLICATION_ID};"
+        f"PRAGMA user_version = {file_format.FORMAT_VERSION};"
+        "PRAGMA journal_mode = OFF; PRAGMA synchronous = OFF; PRAGMA temp_store = MEMORY;"
+    )
+    database = sqlite_utils.Database(connection, execute_plugins=False)
+    database.create_table("meta", {"key": str, "value": str}, pk="key")
+    database.create_table("nodes", {"id": int, "label": str, "type": str}, pk="id")
+    database.create_table("edges", {"source": int, "target": int, "weight": float})
+    database.create_table(
+        "blocks", {"array": str, "number": int, "data": bytes}, pk=("array", "number")
+    )
+
+    labels = [file_format.encode_label(label) for label in graph.nodes]
+    rows = ((node, *label) for node, label in enumerate(labels))
+    connection.executemany("INSERT INTO nodes VALUES (?, ?, ?)", rows)
+    label_array = ("label_checksums", file_format.label_checksums(labels))
+    manifest: dict[str, Any] = {
+        "label_types": sorted({type_name for _, type_name in labels}),
+        "edges_checksum": _write_edges(connection, graph),
+    }
+    del labels
+    manifest["arrays"] = _write_arrays(connection, chain([label_array], pieces))
+    connection.commit()
+
+    meta = {"info": json.dumps(info), "manifest": json.dumps(manifest, sort_keys=True)}
+    meta["checksum"] = file_format.header_checksum(**meta)
+    database["meta"].insert_all({"key": key, "value": value} for key, value in meta.items())
+    database["nodes"].create_index(["label"])
+    connection.commit()
+    return meta["checksum"]
+
+
+def _write_edges(connection: sqlite3.Connection, graph: Graph) -> int:
+    records = np.empty(len(graph.tails), file_format.EDGE_RECORD)
+    # Adding zero turns -0.0 into 0.0, as SQLite would.
+    records["source"], records["target"] = graph.tails, graph.heads
+    records["weight"] = graph.weights + 0.0
+    for first in range(0, len(records), _EDGES_AT_ONCE):
+        rows = records[first : first + _EDGES_AT_ONCE].tolist()
+        connection.executemany("INSERT INTO edges VALUES (?, ?, ?)", rows)
+    return zlib.crc32(records.view(np.uint8).data)
+
+
+def _write_arrays(connection: sqlite3.Connection, pieces: Pieces) -> dict[str, dict[str, Any]]:
+    described: dict[str, dict[str, Any]] = {}
+    unwritten: dict[str, Array] = {}
+    size = file_format.BLOCK_ITEMS
+
+    def write_blocks(name: str, items: Array) -> None:
+        checksums = described[name]["checksums"]
+        for first in range(0, len(items), size):
+            data = file_format.encode_block(items[first : first + size])
+            connection.execute("INSERT INTO blocks VALUES (?, ?, ?)", (name, len(checksums), data))
+            checksums.append(zlib.crc32(data))
+
+    for name, piece in pieces:
+        described.setdefault(name, {"type": piece.dtype.name, "length": 0, "checksums": []})
+        described[name]["length"] += len(piece)
+        items = np.concatenate([unwritten[name], piece]) if name in unwritten else piece
+        whole = len(items) - len(items) % size
+        write_blocks(name, items[:whole])
+        unwritten[name] = items[whole:].copy()
+    for name, items in unwritten.items():
+        write_blocks(name, items)
+    return described

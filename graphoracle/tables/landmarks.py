@@ -1,0 +1,153 @@
+"""The tables of the landmark oracles: a dense row for the top level, and a hashed row below it."""
+
+from collections.abc import Iterator
+from contextlib import closing
+from itertools import pairwise
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from graphoracle.base.arrays import Array, Floats, Ints, starts_of
+from graphoracle.base.jit import inline, kernel
+from graphoracle.graph.clusters import Clusters, Entries, list_members
+from graphoracle.graph.graph import Arcs
+from graphoracle.graph.nearest import nearest_member
+from graphoracle.optimize.scheme import Scheme, Solution
+from graphoracle.tables.dask_workers import DaskWorkers
+from graphoracle.tables.layout import Pieces, distance_type, home_slot
+from graphoracle.tables.spool import Grouped, Spool, grouped
+
+CHUNK_ENTRIES = 1 << 20
+_MOST_GROUPS = 4096
+_ENTRIES_PER_FREE_SLOT = 4
+
+_home_slot = inline(home_slot)
+
+
+class _Searches(NamedTuple):
+    arcs: Arcs
+    clusters: list[Clusters]
+    group_of: Ints
+    integral: bool
+
+
+class _Chunk(NamedTuple):
+    clusters: int
+    sources: Ints
+    entries: int
+
+
+class _Shape(NamedTuple):
+    starts: Ints
+    top_starts: Ints
+    columns: Array
+
+
+def landmark_tables(
+    scheme: Scheme, solution: Solution, folder: Path | None, client: Any = None
+) -> Pieces:
+    """Search in chunks of sources, then pack in groups of holders; `folder` takes the overflow."""
+    graph, work = scheme.graph, scheme.work
+    shape = _shape(scheme, solution)
+    group_entries = max(CHUNK_ENTRIES, solution.entries // _MOST_GROUPS)
+    cuts = _cuts(solution.memberships * solution.kept, group_entries)
+    group_of = np.repeat(np.arange(len(cuts) - 1, dtype=np.int16), np.diff(cuts))
+    clusters = [*scheme.clusters(solution.level), scheme.top_clusters(solution.level)]
+    searches = _Searches(graph.arcs, clusters, group_of, graph.integral)
+    chunks = list(_chunks(clusters, solution))
+    workers = work if client is None else DaskWorkers(client)
+
+    with closing(Spool(str(folder) if folder else None)) as spool:
+        for batch in work.track(workers.map(_search, searches, chunks), "Searching", len(chunks)):
+            spool.add(batch)
+        pivots, pivot_distances = _pivots(scheme, solution)
+        dtype = distance_type(max(spool.longest, pivot_distances.max(initial=0)), graph.integral)
+        yield from shape._asdict().items()
+        yield "components", graph.component.astype(np.uint32)
+        yield "pivots", pivots
+        yield "pivot_distances", pivot_distances.astype(dtype)
+
+        def pack(shape: _Shape, group: int) -> tuple[Array, Array, Array]:
+            return _pack(shape, spool.read(group), cuts[group], cuts[group + 1], dtype)
+
+        groups = range(len(cuts) - 1)
+        for rows in work.track(work.map(pack, shape, groups), "Packing tables", len(groups)):
+            yield from zip(("keys", "distances", "top"), rows, strict=True)
+
+
+def _shape(scheme: Scheme, solution: Solution) -> _Shape:
+    on_top = solution.level == scheme.top
+    dense = scheme.graph.component_sums(on_top).astype(np.int64)
+    hashed = (solution.memberships - dense) * solution.kept
+    slots = hashed - (-hashed // _ENTRIES_PER_FREE_SLOT)
+    columns = (scheme.sampler.rank_in_component(on_top.astype(np.float64)) + 1) * on_top
+    return _Shape(starts_of(slots), starts_of(dense * solution.kept), columns.astype(np.uint32))
+
+
+def _pivots(scheme: Scheme, solution: Solution) -> tuple[Array, Floats]:
+    """Return each node's pivot at each level from 1. At a tie the higher level's serves, and
+    where a level is empty the node stands in for its own pivot."""
+    graph = scheme.graph
+    pivots = np.empty((graph.size, scheme.top), np.uint32)
+    distances = np.empty((graph.size, scheme.top))
+    pivot, distance = np.arange(graph.size), np.zeros(graph.size)
+    above = np.full(graph.size, np.inf)
+    for index in range(scheme.top, 0, -1):
+        radius, nearest = nearest_member(graph, solution.level >= index)
+        nearer = radius < above * (1 - graph.tolerance)
+        pivot, distance = np.where(nearer, nearest, pivot), np.where(nearer, radius, distance)
+        pivots[:, index - 1], distances[:, index - 1], above = pivot, distance, radius
+    return pivots.ravel(), distances.ravel()
+
+
+def _cuts(sizes: Ints, most: int) -> list[int]:
+    """Cut a sequence into runs whose sizes add up to about `most`."""
+    runs = starts_of(sizes)[:-1] // most
+    return [0, *(np.flatnonzero(np.diff(runs)) + 1).tolist(), len(sizes)]
+
+
+def _chunks(all_clusters: list[Clusters], solution: Solution) -> Iterator[_Chunk]:
+    for index, clusters in enumerate(all_clusters):
+        sources = clusters.sources[solution.kept[clusters.sources]]
+        for first, end in pairwise(_cuts(solution.sizes[sources], CHUNK_ENTRIES)):
+            yield _Chunk(index, sources[first:end], int(solution.sizes[sources[first:end]].sum()))
+
+
+def _search(searches: _Searches, chunk: _Chunk) -> Grouped:
+    clusters = searches.clusters[chunk.clusters].of(chunk.sources)
+    entries = list_members(searches.arcs, clusters, chunk.entries)
+    return grouped(entries, searches.group_of, searches.integral)
+
+
+def _pack(
+    shape: _Shape, entries: Entries, first: int, end: int, dtype: "np.dtype[Any]"
+) -> tuple[Array, Array, Array]:
+    slots = shape.starts[end] - shape.starts[first]
+    keys, distances = np.full(slots, len(shape.columns), np.uint32), np.zeros(slots)
+    top = np.zeros(shape.top_starts[end] - shape.top_starts[first])
+    _place(shape, entries, first, keys, distances, top)
+    return keys, distances.astype(dtype), top.astype(dtype)
+
+
+@kernel
+def _place(
+    shape: _Shape, entries: Entries, first: int, keys: Array, distances: Floats, top: Floats
+) -> None:
+    """Probe linearly, keeping the smaller key in each slot. A look-up can then stop at a larger
+    key, so that a miss is as quick as a hit, and the layout does not depend on the order."""
+    free = len(shape.columns)
+    for entry, holder in enumerate(entries.holders):
+        key, distance = entries.sources[entry], entries.distances[entry]
+        if shape.columns[key]:
+            row = shape.top_starts[holder] - shape.top_starts[first]
+            top[row + shape.columns[key] - 1] = distance
+            continue
+        row = shape.starts[holder] - shape.starts[first]
+        slots = shape.starts[holder + 1] - shape.starts[holder]
+        slot = _home_slot(key, slots)
+        while key != free:
+            if key < keys[row + slot]:
+                key, keys[row + slot] = keys[row + slot], key
+                distance, distances[row + slot] = distances[row + slot], distance
+            slot = slot + 1 if slot + 1 < slots else 0

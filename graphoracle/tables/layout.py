@@ -1,0 +1,21 @@
+"""What builders and queries must agree on: the hash function, and the types of distances."""
+
+from collections.abc import Iterator
+from typing import Any, TypeAlias
+
+import numpy as np
+
+from graphoracle.base.arrays import Array
+
+Pieces: TypeAlias = Iterator[tuple[str, Array]]
+
+
+def home_slot(key: int, slots: int) -> int:
+    """Return where the search for `key` starts in a row of `slots`, by Fibonacci hashing."""
+    return (((key * 0x9E3779B1) & 0xFFFFFFFF) * slots) >> 32
+
+
+def distance_type(longest: float, integral: bool) -> "np.dtype[Any]":
+    """Return the narrowest type that holds every distance exactly."""
+    fits = integral and longest < 2**32
+    return np.min_scalar_type(int(longest)) if fits else np.dtype(np.float64)
