@@ -6,7 +6,8 @@ from typing import Any
 
 from graphoracle.base.errors import InputError
 from graphoracle.graph.graph import Graph
-from graphoracle.readers.edges import Edges, assemble
+from graphoracle.readers.assembly.assemble import assemble
+from graphoracle.readers.edges import Edges
 from graphoracle.readers.files import read_file
 from graphoracle.readers.objects import read_object
 from graphoracle.readers.options import Options

@@ -10,7 +10,8 @@ from graphoracle.base.errors import InputError
 from graphoracle.graph.graph import Graph
 from graphoracle.graph.labels import Label
 from graphoracle.readers import nodes
-from graphoracle.readers.edges import Edges, assemble
+from graphoracle.readers.assembly.assemble import assemble
+from graphoracle.readers.edges import Edges
 from graphoracle.readers.limits import check_matrix_size, require_room
 from graphoracle.readers.weights import as_weights
 from graphoracle.readers.wording import counted, quoted

@@ -1,5 +1,6 @@
 """Give the labels of an input their positions in `Graph.nodes`."""
 
+import unicodedata
 from collections.abc import Hashable, Iterable, Sequence
 from itertools import chain
 from typing import Any, NamedTuple, cast
@@ -10,6 +11,9 @@ from graphoracle.base.arrays import Array, Ints
 from graphoracle.base.errors import InputError, notice
 from graphoracle.graph.labels import Label, as_label, is_plain_integer, label_text
 from graphoracle.readers.wording import quoted
+
+# Files with more labels than this are written by programs, which spell consistently.
+_MAX_TYPED_LABELS = 50_000
 
 
 class Numbered(NamedTuple):
@@ -41,7 +45,8 @@ def number_integers(sources: Array, targets: Array) -> Numbered:
     used = np.zeros(high + 1, bool)
     used[sources] = used[targets] = True
     position = np.cumsum(used, dtype=np.int32) - 1
-    return Numbered(np.flatnonzero(used).tolist(), position[sources], position[targets])
+    present = cast(list[Label], np.flatnonzero(used).tolist())
+    return Numbered(present, position.take(sources), position.take(targets))
 
 
 def ascending_if_integers(nodes: list[Label], tails: Ints, heads: Ints) -> Numbered:
@@ -57,14 +62,25 @@ def labels_from_text(texts: Sequence[Any]) -> list[Label]:
     """Keep the labels of a file as written, unless every one is a plain integer."""
     if all(map(is_plain_integer, texts)):
         return list(map(int, texts))
-    if decimals := [text for text in texts if text.endswith(".0")]:
-        known = set(texts)
-        if twin := next((text for text in decimals if text[:-2] in known), None):
-            notice(
-                f"{quoted(twin[:-2])} and {quoted(twin)} are two nodes, since labels are kept as "
-                "written: if they are one, write the ids without decimals"
-            )
+    if len(texts) <= _MAX_TYPED_LABELS:
+        _notice_lookalikes(texts)
     return list(texts)
+
+
+def _notice_lookalikes(texts: Sequence[str]) -> None:
+    """Point out two labels that are probably one node: Quay and QUAY, or 7 and 7.0."""
+    seen: dict[str, str] = {}
+    for text in texts:
+        plain = unicodedata.normalize("NFKC", text).removesuffix(".0").removesuffix(".")
+        # Short labels and codes, such as a and A or x1B and X1b, often differ on purpose.
+        wordlike = len(plain) > 2 and plain.replace(" ", "").isalpha()
+        twin = seen.setdefault(plain.casefold() if wordlike else plain, text)
+        if twin != text:
+            notice(
+                f"{twin[:60]!a} and {text[:60]!a} are two nodes, since labels are kept as "
+                "written: if they are one, spell them alike"
+            )
+            return
 
 
 def names_or_ids(names: list[str], ids: list[str]) -> list[Label]:

@@ -4,7 +4,7 @@ None of those libraries is imported here: whoever holds one of their objects has
 """
 
 import sys
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -23,7 +23,6 @@ from graphoracle.readers.wording import counted, quoted
 
 
 def read_object(source: Any, options: Options) -> Edges:
-    reader: Callable[[Any, Options], Edges]
     for module, class_name, name, allowed, reader in (
         ("networkx", "Graph", "networkx graph", WEIGHT_OPTIONS, _from_networkx),
         ("igraph", "Graph", "igraph graph", WEIGHT_OPTIONS, _from_igraph),
@@ -33,10 +32,14 @@ def read_object(source: Any, options: Options) -> Edges:
         ("numpy", "ndarray", "numpy array", COLUMN_OPTIONS, _from_array),
         ("collections.abc", "Iterable", "list of edges", COLUMN_OPTIONS, _from_iterable),
     ):
-        if isinstance(source, getattr(sys.modules.get(module), class_name, ())):
+        if _is_instance(source, module, class_name):
             options.allow_only(allowed, f"the {name}")
             return reader(source, options).described(format=name)
     raise _not_a_graph(source)
+
+
+def _is_instance(source: object, module: str, class_name: str) -> bool:
+    return isinstance(source, getattr(sys.modules.get(module), class_name, ()))
 
 
 def from_sparse(matrix: Any, options: Options, first: int = 0) -> Edges:

@@ -10,7 +10,7 @@ from graphoracle.base.errors import InputError, notice
 from graphoracle.readers.options import ColumnChoice, Options
 from graphoracle.readers.tabular import vocabulary
 from graphoracle.readers.tabular.columns import Column, choose_ends, find_column
-from graphoracle.readers.text.decode import check_line_lengths, decode
+from graphoracle.readers.text.decode import check_line_lengths, decode, line_at
 from graphoracle.readers.text.dialect import SPACES, Row
 from graphoracle.readers.text.header import MAX_TITLE_ROWS, chosen_names, heads_numbers
 from graphoracle.readers.text.sniff import sniff, usual_width
@@ -22,8 +22,8 @@ from graphoracle.readers.wording import listed, quoted
 IsNode: TypeAlias = Callable[[str], bool]
 
 _WHOLE_LINE = "\0"  # a delimiter that no text holds
-_HASH_LABEL = re.compile(rb"^#[^\s,;|]+", re.MULTILINE)
-_PLAIN_HEADINGS = frozenset(["node", "nodes", "id", "name", "label", "place", "places", "location"])
+_HASHED = re.compile(rb"#(?<![^\n]#)\w.*")
+_CELL_BREAK = re.compile(r"[,;|\s]")
 _ROWS_TO_CHECK = 50
 
 
@@ -92,10 +92,17 @@ def read_places(
 def _open(path: FilePath, delimiter: str | None, encoding: str | None, is_node: IsNode) -> Table:
     text = decode(load(path).data, encoding)
     check_line_lengths(text)
-    dialect, first_line = sniff(text, delimiter)
-    if b"#" in text.data and any(is_node(tag.decode()) for tag in _HASH_LABEL.findall(text.data)):
-        dialect = replace(dialect, hash_labels=True)
-    return Table.starting_at(text, dialect, first_line)
+    hashed = [
+        (match, _CELL_BREAK.split(match[0].decode())) for match in _HASHED.finditer(text.data)
+    ]
+    hash_labels = any(is_node(cells[0]) for _, cells in hashed)
+    skipped = [match for match, cells in hashed if any(map(is_node, cells))]
+    if skipped and not hash_labels:
+        notice(
+            f"line {line_at(text.data, skipped[0].start())} names a node, but was skipped as a "
+            "comment: put a value that starts with # in quotes"
+        )
+    return Table.starting_at(text, *sniff(text, delimiter, hash_labels))
 
 
 def _rows_with_nodes(table: Table, is_node: IsNode) -> int:
@@ -115,10 +122,11 @@ def _below_header(
             return whole.below(index + 1, row)
         if sum(map(is_node, row.cells)) >= ends or any(map(is_number, row.cells[:ends])):
             break
-        if len(row.cells) >= width - 1 and _is_heading(row, rows[index + 1 :], is_node, ends):
-            if ends == 2 or len(row.cells) == width:
-                return whole.below(index + 1, row)
-        if ends == width == 1 and len(row.cells) == 1:
+        full = len(row.cells) >= width - (ends - 1)  # R leaves its row numbers without a name
+        if full and _is_heading(row, rows[index + 1 :], is_node, ends):
+            return whole.below(index + 1, row)
+        # In a single column, a title cannot be told from a mistyped place.
+        if width == 1 or any(map(is_node, row.cells)):
             break
     first = rows[0]
     if header:
@@ -145,7 +153,7 @@ def _is_heading(row: Row, below: list[Row], is_node: IsNode, ends: int) -> bool:
         return True
     if not any(map(vocabulary.is_column_name, names)):
         return False
-    if len(names) == 1 and not _PLAIN_HEADINGS.intersection(vocabulary.words_of(names[0])):
+    if len(names) == 1 and not vocabulary.is_surely_a_heading(names[0]):
         notice(f"line {row.line}, {quoted(names[0])}, was taken as a header: --no-header keeps it")
     return len(names) == 1 or sum(map(vocabulary.is_column_name, names)) >= ends
 
@@ -188,6 +196,8 @@ def _node_columns(table: Table, is_node: IsNode) -> list[Column]:
 
 def _pair_columns(table: Table, is_node: IsNode, options: Options) -> Sequence[Column]:
     columns, known = table.columns(), _node_columns(table, is_node)
+    if len(known) > 2 and known[0].is_counter and not known[1].is_numeric:
+        del known[0]  # row numbers, which happen to be nodes too
     positions = {column.position for column in known}
     named = vocabulary.end_pairs([column.name or "" for column in columns])
     if len(known) >= 2 and (not named or any(positions.issuperset(pair) for pair in named)):
@@ -196,6 +206,11 @@ def _pair_columns(table: Table, is_node: IsNode, options: Options) -> Sequence[C
         candidates = columns
     ends = choose_ends(candidates, columns, options, f"line {table.first_line}")
     if len(known) > 2 and not table.header and options.source is None:
+        if len(table.sample) > 2 and ends[0].is_counter:
+            raise InputError(
+                f"line {table.first_line}: {ends[0]} may hold nodes or row numbers: "
+                "give --source and --target"
+            )
         notice(f"the pairs were read from {listed(ends)}: --source and --target choose others")
     return ends
 

@@ -74,8 +74,8 @@ def _connect(content: Content) -> sqlite3.Connection:
 
 
 def _choose_table(database: sqlite3.Connection, choice: str | None) -> str:
-    query = "SELECT name FROM sqlite_master WHERE type IN ('table', 'view') AND name NOT GLOB 'sqlite_*'"
-    names = [str(name) for (name,) in database.execute(query)]
+    tables = database.execute("SELECT name FROM sqlite_master WHERE type IN ('table', 'view')")
+    names = [str(name) for (name,) in tables if not str(name).startswith("sqlite_")]
     if choice is not None:
         found = [name for name in names if name.lower() == str(choice).lower()]
     elif len(names) > 1:

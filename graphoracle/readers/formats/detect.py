@@ -23,7 +23,7 @@ _TEXT_SIGNATURES = {
 _BARE_ARCS = re.compile(rb"(\s*+(c(?!\S).*|#.*|a([ \t]+\d+){2}[ \t]+\S+[ \t]*)\n)++\s*")
 _FIRST_ARC = re.compile(rb"^[ \t]*a[ \t]", re.MULTILINE)
 _UNREAD = {
-    "JSON": rb'\s*(\{\s*"|\[\s*[\[{])',
+    "JSON": rb'\s*(\{\s*"|\[\s*[\[{("]|\[\d+,)',
     "XML or HTML, but not GraphML": rb"\s*<(\?xml|!doctype|html|gexf)",
     "in the DOT language": rb'\s*(strict\s+)?(di)?graph\b[\w\s"]*\{\s*(?![\s\'}])',
     "a Git LFS pointer, not the data itself": rb"version https://git-lfs",

@@ -6,9 +6,11 @@ import numpy as np
 
 from graphoracle.base.errors import InputError, notice
 from graphoracle.readers.edges import Edges
+from graphoracle.readers.formats.matrix import looks_like_matrix
 from graphoracle.readers.options import Options
 from graphoracle.readers.tabular import vocabulary
 from graphoracle.readers.tabular.columns import Roles
+from graphoracle.readers.text.dialect import Row
 from graphoracle.readers.text.table import Table
 from graphoracle.readers.weights import is_number
 
@@ -18,19 +20,37 @@ _UNIX_SECONDS = (6e8, 2.5e9)  # the years 1989 to 2049
 _ENOUGH_ROWS = 10
 
 
+def check_form(rows: list[Row]) -> None:
+    """Refuse rows that would pass for edges, though another format fits them better."""
+    firsts = {row.cells[0] for row in rows}
+    numbered = all(cell.isdigit() for row in rows for cell in row.cells[1:])
+    if looks_like_matrix(rows):
+        doubt = "a square table with zeros down its diagonal: give --format matrix for distances"
+    elif len(rows) > 2 and firsts in ({"a"}, {"e"}) and numbered and len(rows[0].cells) == 3:
+        doubt = "rows that all begin with one letter: give --format dimacs if that is no node"
+    elif len(rows) > 1 and all(first.endswith(":") for first in firsts):
+        doubt = "what look like lists of neighbours: write one edge on each line"
+    else:
+        return
+    raise InputError(
+        f"line {rows[0].line} starts {doubt}, or --format edgelist to read it as edges"
+    )
+
+
 def check_columns(table: Table, roles: Roles, edges: Edges, options: Options) -> None:
-    """Question a third column that only its position made the weight."""
+    """Question a column that only its position, or a vague name, made the weight."""
     weights, column = edges.weights, roles.weight
     if weights is None or column is None or options.weight is not None:
         return
-    if vocabulary.weight_rank(column.name or "") is not None:
-        return
-    if options.source is None and roles.source.is_counter and _has_edge_ids(edges):
+    named = vocabulary.weight_rank(column.name or "") is not None
+    if not named and options.source is None and roles.source.is_counter and _has_edge_ids(edges):
         raise InputError(
             f"line {table.first_line}: {roles.source} counts the rows, so it may be an edge id: "
             "give --source 2 --target 3 if it is, or --weight 3 if column 3 is a length"
         )
     if len(weights) < _ENOUGH_ROWS or not all(cell.isdigit() for cell in column.sample):
+        return
+    if named and "time" not in vocabulary.words_of(column.name or ""):
         return
     if _UNIX_SECONDS[0] < weights.min() < weights.max() < _UNIX_SECONDS[1]:
         meaning = "timestamps"

@@ -10,7 +10,6 @@ from graphoracle.base.errors import InputError
 from graphoracle.readers.edges import Edges
 from graphoracle.readers.formats import doubts
 from graphoracle.readers.formats.counts import apply_counts, first_row_is_counts
-from graphoracle.readers.formats.matrix import looks_like_matrix
 from graphoracle.readers.options import Options
 from graphoracle.readers.tabular import attributes, vocabulary
 from graphoracle.readers.tabular.columns import WEIGHT_ADVICE, choose_ends, choose_roles
@@ -31,11 +30,8 @@ def read_edge_list(text: Text, options: Options) -> Edges:
     whole = Table.sniffed(_without_end_mark(text), options.delimiter)
     if not whole.sample:
         raise InputError("the file has no edges: it is empty, or holds only comments")
-    if options == Options(encoding=options.encoding) and looks_like_matrix(whole.sample):
-        raise InputError(
-            f"line {whole.first_line} starts a square table with zeros down its diagonal: give "
-            "--format matrix if it holds distances, or --format edgelist if its rows are edges"
-        )
+    if options == Options(encoding=options.encoding):
+        doubts.check_form(whole.sample)
     top = find_top(whole.sample, options)
     table = whole.below(top.size, top.header)
     if not table.sample:

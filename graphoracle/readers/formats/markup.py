@@ -21,8 +21,10 @@ from graphoracle.readers.wording import quoted
 
 _PROLOGUE = re.compile(rb"\A\s*(<\?xml[^<>]*>)?")
 _UNPARSED = re.compile(rb"<!--.*?(?:-->|\Z)|<!\[CDATA\[.*?(?:\]\]>|\Z)", re.DOTALL)
-_KEY = re.compile(rb"<key\s[^<>]*>")
-_GRAPH = re.compile(rb"<graph[\s>]")
+_KEY = re.compile(rb"(<key\s[^<>]*>)((?<!/>)(?s:(?!<key\s).)*?</key>)?")
+_ATTRIBUTE = re.compile(rb"""([\w.]+)\s*=\s*("[^"]*"|'[^']*')""")
+_DATA_KEY = re.compile(rb"""(<data\s+key\s*=\s*)("[^"]*"|'[^']*')""")
+_GRAPH = re.compile(rb"<graph[\s/>]")
 _UNSUPPORTED = re.compile(rb"<(hyperedge|!ENTITY)[\s>]")
 _EDGE = re.compile(rb"<edge\s[^<>]*>")
 _DIRECTED = re.compile(rb"""\sdirected\s*=\s*["'](true|1)?""")
@@ -47,7 +49,7 @@ def read_graphml(text: Text, options: Options) -> Edges:
         )
     # Single edges may override the default direction, which igraph ignores; so it reads arcs.
     data, undirected = _UNDIRECTED_DEFAULT.subn(rb"\1directed", data)
-    graph = _parse("GraphML", _KEY.sub(_plain_key, data))
+    graph = _parse("GraphML", _with_plain_keys(data))
     two_way = np.full(graph.ecount(), bool(undirected))
     if _DIRECTED.search(tags):
         marks = [_DIRECTED.search(edge) for edge in _EDGE.findall(tags)]
@@ -74,13 +76,29 @@ def read_gml(text: Text, options: Options) -> Edges:
     return from_igraph(graph, nodes.names_or_ids(names, ids), options).described(format="GML")
 
 
-def _plain_key(match: re.Match[bytes]) -> bytes:
-    """Declare an attribute as text, which we parse exactly, and in a form that igraph keeps."""
-    tag = re.sub(rb"""\sattr\.type\s*=\s*["']\w*["']""", b"", match[0])
-    tag = re.sub(rb"""\sfor\s*=\s*["']all["']""", b"", tag)
-    tag = re.sub(rb"""(attr\.name\s*=\s*["'])id(?=["'])""", rb"\1data id", tag)
-    domain = b"" if re.search(rb"\sfor\s*=", tag) else b' for="edge"'
-    return b'<key attr.type="string"' + domain + tag.removeprefix(b"<key")
+def _with_plain_keys(data: bytes) -> bytes:
+    """Declare each attribute once, as text that we parse exactly, in a form that igraph keeps.
+
+    networkx declares a name twice where some of its values are integers and some are floats.
+    """
+    first_ids: dict[tuple[bytes, bytes], bytes] = {}
+    aliases = {}
+
+    def plain_key(match: re.Match[bytes]) -> bytes:
+        given = dict(_ATTRIBUTE.findall(match[1]))
+        key = given.get(b"id", b'""')
+        name = given.get(b"attr.name", key)
+        name = b'"data id"' if name[1:-1] == b"id" else name  # it would hide the real ids
+        domain = given.get(b"for", b'"all"')[1:-1].replace(b"all", b"edge")
+        first_id = first_ids.setdefault((domain, name), key)
+        if first_id != key:
+            aliases[key[1:-1]] = first_id
+            return b""
+        tag = b'<key id=%b for="%b" attr.name=%b attr.type="string">' % (key, domain, name)
+        return tag + (match[2] or b"</key>")
+
+    data = _KEY.sub(plain_key, data)
+    return _DATA_KEY.sub(lambda use: use[1] + aliases.get(use[2][1:-1], use[2]), data)
 
 
 def _exact_integer(match: re.Match[bytes]) -> bytes:

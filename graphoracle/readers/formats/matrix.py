@@ -1,5 +1,6 @@
 """A square table of distances, with or without labels along its top and its side."""
 
+import unicodedata
 from itertools import chain, islice
 
 import numpy as np
@@ -54,7 +55,7 @@ def read_matrix(text: Text, options: Options) -> Edges:
         matrix = np.hstack([np.array(first_column), matrix])
 
     across = header.cells[-size:] if header and len(header.cells) in (size, size + 1) else None
-    if header and across and side and across != side:
+    if header and across and side and not _same_labels(across, side):
         if sorted(across) != sorted(side):
             odd = min(set(across) ^ set(side) or across)
             raise InputError(
@@ -80,6 +81,12 @@ def looks_like_matrix(rows: list[Row]) -> bool:
     )
 
 
+def _same_labels(across: list[str], side: list[str]) -> bool:
+    """Allow another spelling of the same order, but not another order, as in a, A and A, a."""
+    folded = [[unicodedata.normalize("NFKC", x).casefold() for x in xs] for xs in (across, side)]
+    return across == side or (folded[0] == folded[1] and sorted(across) != sorted(side))
+
+
 def _is_zero(cell: str) -> bool:
     return is_number(cell) and not cell.lower().partition("e")[0].strip("0.,-")
 
@@ -96,9 +103,9 @@ def _starts_body(rows: list[Row], width: int) -> bool:
     labels_the_rows = bool(below) and all(
         cell == row[0] for cell, row in zip(cells[1:], below, strict=False)
     )
-    if labels_the_rows and not _is_zero(cells[0]):
+    if labels_the_rows and not is_number(cells[0]):
         return False
-    return any(map(_is_zero, cells[:2])) or not any(map(_is_zero, below[0][:1] if below else []))
+    return any(map(_is_zero, cells[:2])) or not (below and _is_zero(below[0][0]))
 
 
 def _numbers(row: Row, start: int, width: int, delimiter: str) -> Floats:

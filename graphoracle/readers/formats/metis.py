@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterator
+from itertools import islice
 from typing import NamedTuple
 
 import numpy as np
@@ -16,6 +17,7 @@ from graphoracle.readers.weights import as_weights
 from graphoracle.readers.wording import counted
 
 _HEADER = re.compile(r"([0-9]{1,99})\s+([0-9]{1,99})(?:\s+([01]{1,3})(?:\s+([0-9]{1,9}))?)?")
+_LINES_TO_COMPARE = 100
 
 
 class _Header(NamedTuple):
@@ -37,15 +39,16 @@ def is_metis(text: Text, named_so: bool) -> bool:
     header = _header(lines)
     if header is None:
         return False
-    widths = {len(line.split()) for _, (_, line) in zip(range(100), lines, strict=False)} - {0}
-    if len(widths) < 2 and widths <= {2, 3} and not named_so:
+    widths = {len(line.split()) for _, line in islice(lines, _LINES_TO_COMPARE)} - {0}
+    like_edges = widths in (set(), {2}, {3})
+    if named_so and not like_edges:
+        return True
+    if like_edges and not named_so:
         return False
-    lines = _lines(text)
-    _header(lines)
-    rows = [line.split() for _, line in _node_lines(lines)]
-    if not header.fits(rows):
-        return named_so and len(widths) > 1
-    return len(widths) > 1 or len(rows) == header.nodes
+    if text.data.count(b"\n") > 2 * header.nodes + _LINES_TO_COMPARE:  # too long to split in vain
+        return False
+    rows = [line.split() for number, line in _node_lines(_lines(text)) if number > header.line]
+    return header.fits(rows) and (len(rows) == header.nodes or not like_edges)
 
 
 def read_metis(text: Text, options: Options) -> Edges:

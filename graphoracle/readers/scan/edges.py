@@ -1,23 +1,27 @@
-"""Read the edges of a regular table in blocks that fit the processor's cache."""
+"""Read the edges of a regular table, in blocks that threads parse side by side."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from typing import TypeVar
 
 import numpy as np
 
 from graphoracle.base.arrays import Array, Floats
+from graphoracle.base.work import Work, usable_cores
 from graphoracle.readers import nodes
 from graphoracle.readers.edges import Edges
 from graphoracle.readers.scan import kernels
 from graphoracle.readers.scan.floats import parse_floats
-from graphoracle.readers.scan.labels import LabelTable
+from graphoracle.readers.scan.labels import LabelTable, pack_mentions
 from graphoracle.readers.text.dialect import SPACES
 from graphoracle.readers.text.table import Table
 from graphoracle.readers.weights import EXACT_INTEGERS
 
-BLOCK_ROWS = 1 << 14
+BLOCK_BYTES = 1 << 19
 
-_RULE_CELL = re.compile(r"\n[-=+|:,;\s]+?\n")
+Ends = TypeVar("Ends")
+
+_RULE_CELL = re.compile(r"\n[-=+|:,; \t]+(?![^\n])")
 _WIDE_SPACE = re.compile(r"[^\S\n \t]")
 
 
@@ -32,9 +36,8 @@ class _TextLabelsError(Exception):
 def scan_edges(table: Table, positions: list[int], marker: str) -> Edges | None:
     """Read the source, target and weight (if any) at `positions`, or decline with None."""
     dialect = table.dialect
-    if dialect.quote != '"' or dialect.attributes or not dialect.delimiter.isascii():
-        return None
-    if dialect.terminator:
+    unusual = dialect.quote != '"' or dialect.attributes or dialect.terminator
+    if unusual or not dialect.delimiter.isascii():
         return None
     scan = _Scan(table, positions, marker)
     try:
@@ -52,77 +55,99 @@ class _Scan:
         self.positions = positions
         self.marker = ord(marker) if marker else 0
         self.data = np.frombuffer(table.text.data, np.uint8)
-        # Each cell takes a byte and a delimiter. Pages that stay unwritten cost nothing.
-        self.max_rows = len(self.data) // (2 * len(positions)) + 1
+        self.kinds = _byte_kinds(table.dialect.delimiter)
+        self.slots = np.full(table.width, -1)
+        self.slots[positions] = range(len(positions))
+
+        self.blocks = list(_blocks(table.text.data, table.text.offset_of(table.first_line)))
+        self.max_rows = sum(self._line_count(block) for block in self.blocks)
         self.weights = np.empty(self.max_rows) if len(positions) > 2 else None
         self.rows = 0
 
     def integer_edges(self) -> Edges:
-        ends = np.empty(self.max_rows, np.int64), np.empty(self.max_rows, np.int64)
-        for block, spans in self._blocks():
-            for side, values in enumerate(ends):
-                if not kernels.parse_integers(self.data, spans[side], values[block]):
-                    raise _TextLabelsError
-        numbered = nodes.number_integers(ends[0][: self.rows], ends[1][: self.rows])
-        return Edges(*numbered, self._weights())
+        ends = np.empty((2, self.max_rows), np.int64)
+        for rows, values in self._parsed(_integers):
+            ends[:, rows] = values
+        sources, targets = ends[:, : self.rows]
+        return Edges(*nodes.number_integers(sources, targets), self._weights())
 
     def text_edges(self) -> Edges:
-        labels = LabelTable(self.data, 2 * self.max_rows)
+        labels = LabelTable(len(self.data))
         ends = np.empty((2, self.max_rows), np.int32)
-        for block, spans in self._blocks():
-            numbers = labels.number(np.hstack([spans[0], spans[1]]).reshape(-1, 2))
-            if numbers is None:
-                raise _DeclinedError
-            ends[:, block] = numbers.reshape(-1, 2).T
+        for rows, mentions in self._parsed(pack_mentions):
+            ends[:, rows] = labels.number(mentions).reshape(-1, 2).T
         named = nodes.labels_from_text(self._plain_labels(labels.lines()))
-        tails, heads = ends[:, : self.rows]
-        return Edges(*nodes.ascending_if_integers(named, tails, heads), self._weights())
+        return Edges(*nodes.ascending_if_integers(named, *ends[:, : self.rows]), self._weights())
 
     def _plain_labels(self, lines: str) -> list[str]:
         """Split the labels, unless one shows a row that the general reader trims or skips."""
-        texts = lines[:-1].split("\n")
-        header = self.table.header
-        if (
-            _RULE_CELL.search("\n" + lines)
-            or texts != list(map(str.strip, texts))
-            or (self.table.dialect.delimiter == SPACES and _WIDE_SPACE.search(lines))
-            or (header and header.cells[self.positions[0]] in texts)
-            or not set(self.table.dialect.comment_words).isdisjoint(texts)
-        ):
+        texts = lines[1:].split("\n")
+        dialect, header = self.table.dialect, self.table.header
+        skipped = [*dialect.comment_words, *([header.cells[self.positions[0]]] if header else [])]
+        if _RULE_CELL.search(lines) or any(word in texts for word in skipped):
+            raise _DeclinedError
+        if not lines.isascii() and dialect.delimiter == SPACES and _WIDE_SPACE.search(lines):
+            raise _DeclinedError
+        spaced = not lines.isascii() or " " in lines or "\t" in lines
+        if spaced and texts != list(map(str.strip, texts)):
             raise _DeclinedError
         return texts
 
     def _weights(self) -> Floats | None:
         return None if self.weights is None else self.weights[: self.rows]
 
-    def _blocks(self) -> Iterator[tuple[slice, Array]]:
-        """Yield the rows of each block and the spans of its cells, and store its weights."""
-        delimiter = self.table.dialect.delimiter
-        kinds = _byte_kinds(delimiter)
-        slots = np.full(self.table.width, -1)
-        slots[self.positions] = range(len(self.positions))
-        spans = np.empty((len(self.positions), BLOCK_ROWS, 2), np.int64)
-        at, self.rows = self.table.text.offset_of(self.table.first_line), 0
-        while at < len(self.data):
-            rows, at = kernels.split_rows(
-                self.data, at, kinds, delimiter == SPACES, self.marker, slots, spans
-            )
-            if rows == kernels.DECLINED:
-                raise _DeclinedError
-            block = slice(self.rows, self.rows + rows)
-            self.rows += rows
-            yield block, spans[:, :rows]
-            if self.weights is not None:
-                self.weights[block] = self._parse_weights(spans[2, :rows])
+    def _parsed(self, parse_ends: Callable[[Array, Array], Ends]) -> Iterator[tuple[slice, Ends]]:
+        """Yield the rows and the ends of each block in turn, and store its weights."""
+        self.rows = 0
+        for parsed in Work(usable_cores()).map(self._parse_block, parse_ends, self.blocks):
+            if parsed:
+                count, ends, weights = parsed
+                rows = slice(self.rows, self.rows + count)
+                self.rows += count
+                if self.weights is not None:
+                    self.weights[rows] = weights
+                yield rows, ends
 
-    def _parse_weights(self, spans: Array) -> Floats:
-        try:
-            weights = parse_floats(self.data, spans)
-        except ValueError:
-            raise _DeclinedError from None
-        if not ((weights >= 0) & (weights < EXACT_INTEGERS)).all():
+    def _parse_block(
+        self, parse_ends: Callable[[Array, Array], Ends], block: slice
+    ) -> tuple[int, Ends, Floats | None] | None:
+        data, spaced = self.data[block], self.table.dialect.delimiter == SPACES
+        spans = np.empty((len(self.positions), self._line_count(block), 2), np.int64)
+        rows = kernels.split_rows(data, self.kinds, spaced, self.marker, self.slots, spans)
+        if rows == kernels.DECLINED:
             raise _DeclinedError
-        return weights
+        if rows == 0:
+            return None
+        spans = np.ascontiguousarray(spans[:, :rows])
+        weights = None if self.weights is None else _parse_weights(data, spans[2])
+        return rows, parse_ends(data, spans), weights
+
+    def _line_count(self, block: slice) -> int:
+        return int(np.count_nonzero(self.data[block] == ord("\n")))
+
+
+def _blocks(data: bytes, start: int) -> Iterator[slice]:
+    while start < len(data):
+        end = data.find(b"\n", start + BLOCK_BYTES) + 1 or len(data)
+        yield slice(start, end)
+        start = end
+
+
+def _integers(data: Array, spans: Array) -> Array:
+    values = np.empty((2, spans.shape[1]), np.int64)
+    if not kernels.parse_integers(data, spans[:2].reshape(-1, 2), values.ravel()):
+        raise _TextLabelsError
+    return values
+
+
+def _parse_weights(data: Array, spans: Array) -> Floats:
+    try:
+        weights = parse_floats(data, spans)
+    except ValueError:
+        raise _DeclinedError from None
+    if not (weights.min() >= 0 and weights.max() < EXACT_INTEGERS):
+        raise _DeclinedError
+    return weights
 
 
 def _byte_kinds(delimiter: str) -> Array:

@@ -35,4 +35,5 @@ def parse_floats(data: Array, spans: Array) -> Floats:
 def _scaled(mantissas: Array, exponents: Array) -> Array:
     powers = _POWERS.take(np.abs(exponents), mode="clip")
     scaled: Array = mantissas / powers
-    return np.multiply(mantissas, powers, out=scaled, where=exponents > 0)
+    np.multiply(mantissas, powers, out=scaled, where=exponents > 0)
+    return scaled

@@ -10,19 +10,19 @@ PLAIN, BLANK, DELIMITER, QUOTE, UNUSUAL, LINE_END = range(6)
 DECLINED = -1
 UNPARSED = 1 << 14  # the exponent given to a number that Python must parse
 
-_SPACE, _HASH, _PERCENT, _PLUS, _MINUS, _POINT, _SLASH, _ZERO, _E, _NEWLINE = b" #%+-./0e\n"
+_SPACE, _HASH, _PERCENT, _PLUS, _MINUS, _POINT, _SLASH, _ZERO, _TICK, _E, _NEWLINE = b" #%+-./0`e\n"
 _LOWER_CASE = 0x20
 
 
 @inline
-def _at(array: Array, index: int) -> int:
+def fetch(array: Array, index: int) -> int:
     """Index without the test for a negative position, which would double the cost of a scan."""
     return array[np.uint64(index)]  # type: ignore[no-any-return]
 
 
 @inline
 def _skip(data: Array, kinds: Array, at: int, kind: int) -> int:
-    while _at(kinds, _at(data, at)) == kind:
+    while fetch(kinds, fetch(data, at)) == kind:
         at += 1
     return at
 
@@ -30,16 +30,16 @@ def _skip(data: Array, kinds: Array, at: int, kind: int) -> int:
 @inline
 def _cell(data: Array, kinds: Array, at: int, spaced: bool) -> tuple[int, int, int]:
     """Return the span of the cell at `at`, and the next position that is not padding."""
-    if _at(kinds, _at(data, at)) == QUOTE:
+    if fetch(kinds, fetch(data, at)) == QUOTE:
         end = at + 1
-        while _at(kinds, _at(data, end)) < QUOTE:
+        while fetch(kinds, fetch(data, end)) < QUOTE:
             end += 1
-        if _at(kinds, _at(data, end)) != QUOTE:
+        if fetch(kinds, fetch(data, end)) != QUOTE:
             return at, at, at
         return at + 1, end, _skip(data, kinds, end + 1, BLANK)
     end = _skip(data, kinds, at, PLAIN)
     after = _skip(data, kinds, end, BLANK)
-    while not spaced and _at(kinds, _at(data, after)) == PLAIN:
+    while not spaced and fetch(kinds, fetch(data, after)) == PLAIN:
         end = _skip(data, kinds, after, PLAIN)
         after = _skip(data, kinds, end, BLANK)
     return at, end, after
@@ -47,39 +47,39 @@ def _cell(data: Array, kinds: Array, at: int, spaced: bool) -> tuple[int, int, i
 
 @kernel
 def split_rows(
-    data: Array, at: int, kinds: Array, spaced: bool, marker: int, slots: Array, spans: Array
-) -> tuple[int, int]:
-    """Fill `spans[slots[column], row]`, and return the number of rows and where they end."""
-    rows = 0
-    while at < len(data) and rows < spans.shape[1]:
+    data: Array, kinds: Array, spaced: bool, marker: int, slots: Array, spans: Array
+) -> int:
+    """Fill `spans[slots[column], row]` from whole lines, and return the number of rows."""
+    rows = at = 0
+    while at < len(data):
         at = _skip(data, kinds, at, BLANK)
-        first = _at(data, at)
+        first = fetch(data, at)
         if first == _NEWLINE or (first == _HASH and data[at + 1] == _SPACE):
-            while _at(data, at) != _NEWLINE:
+            while fetch(data, at) != _NEWLINE:
                 at += 1
             at += 1
             continue
-        if first in (_PERCENT, _SLASH):
-            return DECLINED, at
+        if first in (_PERCENT, _SLASH, _TICK):  # perhaps a comment
+            return DECLINED
         if marker and (first != marker or kinds[data[at + 1]] != BLANK):
-            return DECLINED, at
+            return DECLINED
         for column in range(len(slots)):
             start, end, at = _cell(data, kinds, at, spaced)
-            slot = _at(slots, column)
+            slot = fetch(slots, column)
             if end == start and (spaced or slot >= 0):
-                return DECLINED, at
+                return DECLINED
             if slot >= 0:
                 spans[slot, rows, 0], spans[slot, rows, 1] = start, end
-            kind = _at(kinds, _at(data, at))
+            kind = fetch(kinds, fetch(data, at))
             if kind == DELIMITER:
                 at = _skip(data, kinds, at + 1, BLANK)
-            elif kind != LINE_END and not (spaced and _at(kinds, _at(data, at - 1)) == BLANK):
-                return DECLINED, at
-        if _at(data, at) != _NEWLINE:
-            return DECLINED, at
+            elif kind != LINE_END and not (spaced and fetch(kinds, fetch(data, at - 1)) == BLANK):
+                return DECLINED
+        if fetch(data, at) != _NEWLINE:
+            return DECLINED
         at += 1
         rows += 1
-    return rows, at
+    return rows
 
 
 @kernel
@@ -87,7 +87,7 @@ def parse_integers(data: Array, spans: Array, values: Array) -> bool:
     """Parse natural numbers without leading zeros, or return False."""
     for row in range(len(spans)):
         start, end = spans[row, 0], spans[row, 1]
-        if end - start > 18 or (_at(data, start) == _ZERO and end - start > 1):
+        if end - start > 18 or (fetch(data, start) == _ZERO and end - start > 1):
             return False
         value, stop = _digits(data, start, end, np.uint64(0))
         if stop != end:
@@ -99,7 +99,7 @@ def parse_integers(data: Array, spans: Array, values: Array) -> bool:
 @inline
 def _digits(data: Array, at: int, end: int, value: np.uint64) -> tuple[np.uint64, int]:
     while at < end:
-        digit = np.uint64(_at(data, at)) - np.uint64(_ZERO)
+        digit = np.uint64(fetch(data, at)) - np.uint64(_ZERO)
         if digit > np.uint64(9):
             break
         value = value * np.uint64(10) + digit
@@ -114,10 +114,10 @@ def parse_decimals(data: Array, spans: Array, mantissas: Array, exponents: Array
         start, end = spans[row, 0], spans[row, 1]
         mantissa, at = _digits(data, start, end, np.uint64(0))
         digits, exponent = at - start, 0
-        if at < end and _at(data, at) == _POINT:
-            point, all_zeros = at, digits == 1 and _at(data, start) == _ZERO
+        if at < end and fetch(data, at) == _POINT:
+            point, all_zeros = at, digits == 1 and fetch(data, start) == _ZERO
             at += 1
-            while all_zeros and at < end - 1 and _at(data, at) == _ZERO:
+            while all_zeros and at < end - 1 and fetch(data, at) == _ZERO:
                 at, digits = at + 1, 0
             mantissa, stop = _digits(data, at, end, mantissa)
             at, digits, exponent = stop, digits + stop - at, point + 1 - stop
@@ -128,49 +128,3 @@ def parse_decimals(data: Array, spans: Array, mantissas: Array, exponents: Array
                 exponent += -int(np.int64(power)) if sign == _MINUS else int(np.int64(power))
         mantissas[row] = mantissa
         exponents[row] = exponent if at == end and 0 < digits <= 19 else UNPARSED
-
-
-@kernel
-def hash_cells(data: Array, spans: Array, hashes: Array) -> None:
-    """FNV-1a, with a last multiplication so that the high bits depend on every byte."""
-    for row in range(len(spans)):
-        value = np.uint64(0xCBF29CE484222325)
-        for at in range(spans[row, 0], spans[row, 1]):
-            value = (value ^ np.uint64(_at(data, at))) * np.uint64(0x100000001B3)
-        hashes[row] = (value ^ (value >> np.uint64(32))) * np.uint64(0x9E3779B97F4A7C15)
-
-
-@kernel
-def number_hashes(hashes: Array, table: Array, count: int, numbers: Array) -> int:
-    """Number hashes by first appearance. A row of `table` is a hash and its number plus one."""
-    mask = len(table) - 1
-    for row in range(len(hashes)):
-        slot = (hashes[row] >> 32) & mask
-        while table[slot, 1] and table[slot, 0] != hashes[row]:
-            slot = (slot + 1) & mask
-        if not table[slot, 1]:
-            count += 1
-            table[slot, 0], table[slot, 1] = hashes[row], count
-        numbers[row] = table[slot, 1] - 1
-    return count
-
-
-@kernel
-def store_labels(
-    data: Array, spans: Array, numbers: Array, count: int, pool: Array, starts: Array
-) -> bool:
-    """Append each new label to `pool` as a line. Return False if two labels shared a number."""
-    same = True
-    for row in range(len(spans)):
-        start, size = spans[row, 0], spans[row, 1] - spans[row, 0]
-        stored = _at(starts, numbers[row])
-        if numbers[row] == count:
-            for step in range(size):
-                pool[stored + step] = data[start + step]
-            pool[stored + size] = _NEWLINE
-            count += 1
-            starts[count] = stored + size + 1
-        for step in range(size):
-            same &= _at(pool, stored + step) == _at(data, start + step)
-        same &= _at(pool, stored + size) == _NEWLINE
-    return same

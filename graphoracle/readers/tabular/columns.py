@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import combinations
 from typing import Any, NamedTuple
 
 from graphoracle.base.errors import InputError, notice
@@ -14,6 +15,7 @@ from graphoracle.readers.wording import listed, quoted
 SAMPLE_ROWS = 1000
 WEIGHT_ADVICE = " (--weight chooses another column, and --unweighted counts every edge as 1)"
 
+_MAX_COMPARED = 50
 _CONNECTIVES = frozenset(["-", "--", "->", "-->", "<->", "=>", "\u2192", ":", "="])
 
 
@@ -105,9 +107,11 @@ def choose_roles(columns: Sequence[Column], options: Options, where: str) -> Rol
     weight = _named_weight(others, where)
     if weight is None:
         unknown = [c for c in others if c.is_numeric and not _is_known_other(c)]
-        if unknown and len(others) > 1:
+        if len(unknown) > 1:
             raise _unclear_weight(unknown, where)
         if unknown:
+            if len(others) > 1:
+                notice(f"{unknown[0]} was taken as the weight: --weight or --unweighted settles it")
             return Roles(source, target, unknown[0])
         _notice_unused_numbers(others)
     return Roles(source, target, weight)
@@ -142,6 +146,8 @@ def choose_ends(
             f"{listed(c for c in candidates if not c.is_blank) or 'one'}; "
             "in a text file, --delimiter says what separates them"
         )
+    if wanted == 2 and len(free) > 2 and free[0].name is not None:
+        free = _sharing_labels(free) or free
     spare = free[wanted:]
     settled = options.weight is not None or options.unweighted
     if spare and not (free[0].name is None and settled and not free[0].is_counter):
@@ -154,6 +160,17 @@ def choose_ends(
                 "name or position, as in --source 2 --target 3 --weight 4)"
             )
     return source or free[0], target or free[wanted - 1]
+
+
+def _sharing_labels(columns: Sequence[Column]) -> list[Column]:
+    """Return the only two columns of text that have values in common, if there are such."""
+    texts = {
+        column: {value for value in column.sample if isinstance(value, str) and value}
+        for column in columns[:_MAX_COMPARED]
+        if not column.is_numeric
+    }
+    pairs = [[one, other] for one, other in combinations(texts, 2) if texts[one] & texts[other]]
+    return pairs[0] if len(pairs) == 1 else []
 
 
 def choose_attribute(attributes: Sequence[Column], options: Options) -> Column | None:

@@ -24,6 +24,9 @@ NODE = _words(
     "town airport junction depot address person user friend neighbor neighbour follower followee "
     "author actor character gene protein page head tail first second left right"
 )
+_ONLY_IN_HEADINGS = _words(
+    "source src from origin u von node nodes vertex id name label place places location person user"
+)
 # A column with one of these words describes an end of the edge, and does not name it.
 DETAIL = _words("time date at timestamp x y z lat lon lng long latitude longitude type zone port")
 
@@ -96,6 +99,11 @@ def end_pairs(names: list[str]) -> list[tuple[int, int]]:
         if words[:-1] == other[:-1] and (words[-1], other[-1]) in TWINS and NODE & set(words)
     ]
     return [(source, target) for *_, source, target in sorted(ranked)] + twins
+
+
+def is_surely_a_heading(name: str) -> bool:
+    """Tell a name such as "source" from one such as "Airport", which could be a node."""
+    return name.lower() in ("", "start") or not _ONLY_IN_HEADINGS.isdisjoint(words_of(name))
 
 
 def is_column_name(name: str) -> bool:

@@ -14,6 +14,7 @@ DELIMITER_NAMES = {"\t": "tab", ";": "semicolon", "|": "pipe", ",": "comma", SPA
 
 _RULE = re.compile(r"[-=+|:,;\s]*")  # a line drawn under a header, as SQL clients and Markdown do
 _TRAILING_COMMENT = re.compile(r"(?:^|\s)#(\s|$)?")
+_SPREADSHEET_ERRORS = ("#N/A", "#REF!", "#VALUE!", "#DIV/0!", "#NAME?", "#NUM!")
 _MAX_LINES_IN_CELL = 1000
 
 
@@ -30,21 +31,21 @@ class Dialect:
     hash_labels: bool = False  # labels may start with #, so only "# " opens a comment
     terminator: str = ""  # ends each row, like the semicolon of "1 2;"
     attributes: bool = False  # each row ends with a dictionary, as networkx writes it
-    comment_marks: tuple[str, ...] = ("#", "%", "// ")
+    comment_marks: tuple[str, ...] = ("#", "%", "// ", "```")
     comment_words: tuple[str, ...] = ()  # first cells that mark a line to skip, like DIMACS's "c"
 
     def is_comment(self, line: str) -> bool:
         """Tell whether a line without leading space is a comment."""
         if self.hash_labels and line.startswith("#"):
             return not line[1:2].strip(" #\t\n")
-        return line.startswith(self.comment_marks)
+        return line.startswith(self.comment_marks) and not line.startswith(_SPREADSHEET_ERRORS)
 
     def rows(self, lines: Iterable[tuple[int, str]]) -> Iterator[Row]:
         """Split numbered lines, passing over comments and empty rows."""
         lines = iter(lines)
         for number, line in lines:
             trimmed = line.strip()
-            if not trimmed or (trimmed[0] in "#%/~-=+|:" and self._is_decoration(trimmed)):
+            if not trimmed or (trimmed[0] in "#%/`~-=+|:" and self._is_decoration(trimmed)):
                 continue
             if self.terminator:
                 line = trimmed.removesuffix(self.terminator)

@@ -30,7 +30,7 @@ class Top(NamedTuple):
 def find_top(rows: list[Row], options: Options) -> Top:
     """Find where the edges start among the first rows of a file."""
     if options.header is not False and (named := _named_header(rows, options)) is not None:
-        return Top(rows[named], named + 1)
+        return _with_header(rows, named, options)
 
     width = usual_width(rows)
     start = 0
@@ -45,7 +45,7 @@ def find_top(rows: list[Row], options: Options) -> Top:
 
     first, below = rows[start], rows[start + 1 :]
     if options.header or (options.header is None and _heads_columns(first, below)):
-        return Top(first, start + 1)
+        return _with_header(rows, start, options)
     if titles := rows[: start - len(counts)]:
         notice(
             f"the edges start on line {first.line}; the text above them, from "
@@ -58,6 +58,18 @@ def find_top(rows: list[Row], options: Options) -> Top:
             "confirms this reading"
         )
     return Top(None, start, counts)
+
+
+def _with_header(rows: list[Row], index: int, options: Options) -> Top:
+    row = rows[index]
+    told = options.header or chosen_names(options.source, options.target, options.weight)
+    plain = any(map(vocabulary.is_surely_a_heading, row.cells))
+    if not (told or plain or is_number(row.cells[-1]) or heads_numbers(row, rows[index + 1 :])):
+        notice(
+            f"line {row.line}, {quoted(row.cells)}, was taken as a header: --no-header reads it "
+            "as an edge, and --header confirms this reading"
+        )
+    return Top(row, index + 1)
 
 
 def chosen_names(*choices: object) -> set[str]:
@@ -114,10 +126,10 @@ def _is_title(rows: list[Row], index: int, width: int) -> bool:
     if all(map(is_number, filled)) or len(row.cells) == width == len(filled):
         return False
     if len(row.cells) >= width - 1 and _heads_columns(row, below):
-        return len(row.cells) != width and not _is_short_header(row, below)
+        return len(row.cells) != width and not lacks_name_for_row_numbers(row, below)
     if len(filled) == 1:
         return len(row.cells) != width
-    if _recur(filled[:2], row, below) and len(filled) <= width:
+    if _recur(filled[:2], row, below):
         return False
     if any(_heads_columns(b, below[i + 1 :]) for i, b in enumerate(below[:3])):
         return True
@@ -127,11 +139,12 @@ def _is_title(rows: list[Row], index: int, width: int) -> bool:
     return len(filled) > width and not is_number(filled[-1]) and not is_number(filled[width - 1])
 
 
-def _is_short_header(row: Row, below: list[Row]) -> bool:
-    """Recognise R's header, which has no name for the row numbers."""
-    return all(
-        len(b.cells) == len(row.cells) + 1 > 2 and b.cells[0] == str(number)
-        for number, b in enumerate(below, 1)
+def lacks_name_for_row_numbers(header: Row, below: list[Row]) -> bool:
+    """Recognise the header of R's write.table, or of a printed DataFrame: it is one name short."""
+    first = 0 if below and below[0].cells[0] == "0" else 1
+    return bool(below) and all(
+        len(row.cells) == len(header.cells) + 1 and row.cells[0] == str(number)
+        for number, row in enumerate(below, first)
     )
 
 
@@ -162,7 +175,7 @@ def _numeric_cells(row: Row, below: list[Row]) -> list[str]:
     for position, cell in enumerate(row.cells[:200]):
         column = [b.cells[position] for b in below[:50] if position < len(b.cells)]
         numbers = sum(map(is_number, column))
-        if numbers and 5 * numbers >= 4 * sum(not is_missing(value) for value in column):
+        if numbers and 2 * numbers >= sum(not is_missing(value) for value in column):
             cells.append(cell)
     return cells
 

@@ -17,13 +17,13 @@ _SAMPLE_LINES = 200
 _SAMPLE_CHARACTERS = 1_000_000
 _SPELLED_DELIMITERS = {name: mark for mark, name in DELIMITER_NAMES.items()} | {"\\t": "\t"}
 _EXCEL_HINT = re.compile(rb'"?sep=([^\w\n"])"?[,;\t]*\n')
-_ATTRIBUTES = re.compile(r"""[\s,;|]\{(['"].*)?\}\s*$""")
+_ATTRIBUTES = re.compile(r"""[\s,;|]\{['"}]""")
 _SINGLE_QUOTED = re.compile(r"(^|[\s,;|])'[^']+'([\s,;|]|$)")
 _HASH_LABEL = re.compile(r"#\w")
 _DECIMAL_COMMA_ROW = re.compile(r"\s*([^\s,]+\s+){2,}\d+(,\d+)?\s*")
 
 
-def sniff(text: Text, delimiter: str | None) -> tuple[Dialect, int]:
+def sniff(text: Text, delimiter: str | None, hash_labels: bool = False) -> tuple[Dialect, int]:
     """Return the dialect, and the number of the first line to which it applies."""
     hint = _EXCEL_HINT.match(text.data)
     first_line = 2 if hint else 1
@@ -32,12 +32,14 @@ def sniff(text: Text, delimiter: str | None) -> tuple[Dialect, int]:
     elif hint:
         delimiter = hint[1].decode()
 
-    lines = _sample(text, first_line)
-    attributes = _most(_ATTRIBUTES.search(line) for _, line in lines)
+    lines = _sample(text, first_line, hash_labels)
+    attributes = _most(
+        line.rstrip().endswith("}") and _ATTRIBUTES.search(line) for _, line in lines
+    )
     single = not attributes and _most(
         '"' not in line and _SINGLE_QUOTED.search(line) for _, line in lines
     )
-    base = Dialect(quote="'" if single else '"', attributes=attributes)
+    base = Dialect(quote="'" if single else '"', hash_labels=hash_labels, attributes=attributes)
     dialect = replace(base, delimiter=delimiter or _best_delimiter(base, lines))
     if dialect.delimiter == SPACES:
         for mark in ";,":
@@ -45,7 +47,7 @@ def sniff(text: Text, delimiter: str | None) -> tuple[Dialect, int]:
                 dialect = replace(dialect, terminator=mark)
 
     rows = _rows(dialect, lines)
-    hash_labels = any(_HASH_LABEL.match(cell) for row in rows for cell in row.cells[1:2])
+    hash_labels |= any(_HASH_LABEL.match(cell) for row in rows for cell in row.cells[1:2])
     return replace(dialect, width=usual_width(rows), hash_labels=hash_labels), first_line
 
 
@@ -65,8 +67,8 @@ def _checked(delimiter: str) -> str:
     return mark
 
 
-def _sample(text: Text, first_line: int) -> list[tuple[int, str]]:
-    is_comment = Dialect().is_comment
+def _sample(text: Text, first_line: int, hash_labels: bool) -> list[tuple[int, str]]:
+    is_comment = Dialect(hash_labels=hash_labels).is_comment
     filled = (item for item in text.lines(first_line) if item[1].strip())
     lines, size = [], 0
     for item in islice(
@@ -105,7 +107,7 @@ def _best_delimiter(base: Dialect, lines: list[tuple[int, str]]) -> str:
         rows = splits[mark]
         # The wrong mark leaves the right one inside the cells, as the comma does in "a;b;1,5".
         share = sum(len(row.cells) > 1 for row in rows) / len(rows)
-        return round(share, 1), usual_width(rows) > 2 or len(rows[0].cells) > 1
+        return round(share, 2), _most(is_number(row.cells[-1]) for row in rows)
 
     best = max(usable, key=merit)
     if best == "\t" and _is_half_spaced(splits[best]):
@@ -124,7 +126,7 @@ def _is_plausible(
     dictionaries = int(_most(row.cells[-1].startswith("{") for row in body))
     if not _most(len(row.cells) > 1 + dictionaries for row in body):
         return False
-    if _most(row.cells[0].count("(") > row.cells[0].count(")") for row in body):
+    if _most(any(map(_is_torn, row.cells)) for row in body):
         return False
     even_words = len({len(row.cells) for row in words[len(words) // 2 :]}) == 1
     if mark == "," and even_words:
@@ -138,6 +140,11 @@ def _is_plausible(
         uneven = len({len(row.cells) for row in rows if spaced.get(row.line, 0) > 1}) > 1
         return named or not uneven or len(set(spaced.values())) > 1
     return True
+
+
+def _is_torn(cell: str) -> bool:
+    """Tell whether a cell is the first half of a tuple or of a quoted phrase."""
+    return (cell.startswith("(") and ")" not in cell) or (cell[:1] == '"' and '"' not in cell[1:])
 
 
 def _is_spaced_numbers(cell: str) -> bool:

@@ -8,6 +8,7 @@ from graphoracle.base.errors import InputError
 from graphoracle.readers.tabular.columns import SAMPLE_ROWS, Column
 from graphoracle.readers.text.decode import Text
 from graphoracle.readers.text.dialect import DELIMITER_NAMES, SPACES, Dialect, Row
+from graphoracle.readers.text.header import lacks_name_for_row_numbers
 from graphoracle.readers.text.sniff import sniff, usual_width
 from graphoracle.readers.wording import counted, quoted
 
@@ -31,7 +32,9 @@ class Table:
     def below(self, skipped: int, header: Row | None = None) -> "Table":
         """Leave out the first rows, and name the columns."""
         sample = self.sample[skipped:]
-        if header and _lacks_name_for_row_numbers(header, sample):
+        # Between bare commas, one cell too many is more likely half of a decimal comma.
+        numbered = header and lacks_name_for_row_numbers(header, sample)
+        if header and numbered and (self.dialect.delimiter != "," or b'"' in self.text.data):
             header = Row(header.line, ["", *header.cells])
         width = len(header.cells) if header else usual_width(sample)
         return replace(
@@ -109,11 +112,3 @@ class Table:
     @property
     def delimiter_name(self) -> str:
         return DELIMITER_NAMES.get(self.dialect.delimiter, quoted(self.dialect.delimiter))
-
-
-def _lacks_name_for_row_numbers(header: Row, rows: list[Row]) -> bool:
-    """Recognise the output of R's write.table, whose header is one name short."""
-    firsts = [row.cells[0] for row in rows]
-    if not all(len(row.cells) == len(header.cells) + 1 for row in rows):
-        return False
-    return bool(rows) and firsts == [str(number + 1) for number in range(len(rows))]

@@ -1,0 +1,94 @@
+"""Drop loops, keep the shortest of parallel edges, and settle the direction."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from graphoracle.base.arrays import Floats, Ints
+from graphoracle.base.errors import InputError, notice
+from graphoracle.graph.graph import Graph
+from graphoracle.readers.assembly import loops
+from graphoracle.readers.edges import NO_WEIGHTS, Edges
+from graphoracle.readers.wording import counted
+
+# Below this number of edges, loading the compiler takes longer than it saves.
+COMPILE_FROM_EDGES = 100_000
+
+# A list that has this share of its pairs both ways round is a list of arcs.
+_TWO_WAY_SHARE = 0.1
+
+
+class _Merged(NamedTuple):
+    tails: Ints
+    heads: Ints
+    weights: Floats
+    loops: int
+    two_way: int  # edges that the input gave in both directions
+    uneven: int  # those of them whose directions differed in weight
+
+
+def assemble(edges: Edges, directed: bool) -> Graph:
+    if not edges.nodes:
+        raise InputError("the input has no edges")
+    keeps_arcs = directed and edges.directed is not False
+    merged = _merge(edges, by_pair=not keeps_arcs)
+    repeats = len(edges.tails) - merged.loops - len(merged.tails)
+    if keeps_arcs:
+        direction = "directed"
+    elif edges.directed is False:
+        direction = "directed: each edge runs both ways" if directed else "undirected"
+    else:
+        direction = _report_direction(merged, declared=bool(edges.directed))
+        repeats -= merged.two_way
+
+    reading = {"weights": NO_WEIGHTS} | edges.reading | {"direction": direction}
+    losses = [(merged.loops, "loop"), (repeats, "repeated edge")]
+    if dropped := [counted(count, noun) for count, noun in losses if count]:
+        reading["dropped"] = " and ".join(dropped)
+    if directed and not keeps_arcs:
+        ends = merged.tails, merged.heads
+        arcs = np.concatenate(ends), np.concatenate(ends[::-1]), np.tile(merged.weights, 2)
+        merged = _merge(Edges(edges.nodes, *arcs), by_pair=False)
+    return Graph(edges.nodes, merged.tails, merged.heads, merged.weights, directed, reading)
+
+
+def _merge(edges: Edges, by_pair: bool) -> _Merged:
+    size, bits = len(edges.tails), (len(edges.nodes) - 1).bit_length()
+    ends = [np.ascontiguousarray(end, np.int32) for end in (edges.tails, edges.heads)]
+    keys = np.empty(size, np.int64)
+    weights = np.empty(0) if edges.weights is None else np.ascontiguousarray(edges.weights)
+    if size < COMPILE_FROM_EDGES:
+        loops.pack_keys(ends[0], ends[1], bits, by_pair, keys)
+        order = np.argsort(keys)
+        keys, weights = keys[order], weights[order] if len(weights) else weights
+        merge_keys = loops.merge_keys
+    else:
+        from graphoracle.readers.assembly import compiled
+
+        compiled.pack_keys(ends[0], ends[1], bits, by_pair, keys)
+        keys, weights = compiled.sort_keys(keys, weights, 2 * bits + 1)
+        merge_keys = compiled.merge_keys
+    if edges.weights is None:
+        weights = np.ones(size)
+    tails, heads = np.empty(size, np.int32), np.empty(size, np.int32)
+    count, *tallies = merge_keys(keys, weights, bits, tails, heads)
+    return _Merged(tails[:count], heads[:count], weights[:count], *tallies)
+
+
+def _report_direction(merged: _Merged, declared: bool) -> str:
+    """Describe an undirected reading of what may be arcs, with a notice if it loses something."""
+    one_way = len(merged.tails) - merged.two_way
+    evident = merged.two_way >= _TWO_WAY_SHARE * len(merged.tails)
+    losses = []
+    if one_way and (declared or evident):
+        losses.append(f"{counted(one_way, 'one-way arc')} taken as two-way")
+    if merged.uneven:
+        pairs = counted(merged.uneven, "pair")
+        losses.append(f"{pairs} of opposite arcs with different weights taken at the smaller")
+    if losses:
+        summary = ", and ".join(losses)
+        notice(f"the graph was read as undirected, with {summary}: --directed keeps the directions")
+        return f"undirected, with {summary}"
+    if merged.two_way and not one_way:
+        return "undirected: the input lists each edge both ways"
+    return "undirected"
