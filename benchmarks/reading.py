@@ -7,11 +7,13 @@ left out for both. Run: python benchmarks/reading.py [--edges N] [--nodes N] [--
 import argparse
 import tempfile
 import time
+import warnings
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
 
+from graphoracle.base.errors import InputWarning
 from graphoracle.readers import read
 
 
@@ -39,6 +41,7 @@ def main():
     parser.add_argument("--nodes", type=int, default=1_000_000)
     parser.add_argument("--repeats", type=int, default=3)
     arguments = parser.parse_args()
+    warnings.simplefilter("ignore", InputWarning)  # a few random edges come both ways
 
     print(f"{'labels':<9}{'weights':<12}{'read':>8}{'pandas':>9}{'ratio':>7}")
     with tempfile.TemporaryDirectory() as folder:

@@ -8,8 +8,6 @@ MAX_DECLARED_NODES = 200_000_000
 MAX_UNPACKED_BYTES = 4_000_000_000
 MAX_MATRIX_POINTS = 5_000
 
-_BYTES_PER_NODE = 48
-
 
 class InputTooLargeError(InputError, TooLargeError):
     """The input is past a stated limit, or past this machine's memory."""
@@ -22,13 +20,13 @@ def require_room(size: float, what: str) -> None:
         raise InputTooLargeError(str(error)) from None
 
 
-def check_node_count(count: int) -> None:
+def check_node_count(count: int, bytes_per_node: int = 48) -> None:
     """Refuse a declared number of nodes before anything is allocated for them."""
     if count > MAX_DECLARED_NODES:
         raise InputTooLargeError(
             f"the input declares {count:,} nodes, and the limit is {MAX_DECLARED_NODES:,}"
         )
-    require_room(count * _BYTES_PER_NODE, f"a graph of {count:,} nodes")
+    require_room(count * bytes_per_node, f"a graph of {count:,} nodes")
 
 
 def check_matrix_size(points: int) -> None:

@@ -101,6 +101,8 @@ def _commented_row(table: Table) -> int | None:
     numeric = [is_number(cell) for cell in table.sample[0].cells]
     start = table.text.offset_of(table.header.line + 1) if table.header else 0
     for match in _GLUED_COMMENT.finditer(data, start):
+        if not table.dialect.is_comment(match[0].decode()):
+            continue
         line = match[1].decode().replace(table.dialect.quote, "")
         for row in table.dialect.rows([(0, line)]):
             if not numeric[0] and [is_number(cell) for cell in row.cells] == numeric:

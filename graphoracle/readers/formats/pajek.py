@@ -35,7 +35,7 @@ def read_pajek(text: Text, options: Options) -> Edges:
         raise InputError("a Pajek file needs a line such as '*Vertices 10'")
     (heading, vertices), *rest = sections
     size = int(heading.cells[1])
-    check_node_count(size)
+    check_node_count(size, bytes_per_node=300)  # each is named, compared and sorted
 
     links: list[_Link] = []
     two_way: list[bool] = []

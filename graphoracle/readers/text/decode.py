@@ -51,11 +51,14 @@ class Text(NamedTuple):
 def decode(data: bytes, encoding: str | None) -> Text:
     encoding = _known(encoding) if encoding is not None else _marked_encoding(data)
     if encoding not in (None, "utf-8") or not data.isascii():
-        encoding = encoding or _unmarked_encoding(data)
+        if encoding is not None or (encoding := _legacy_encoding(data)):
+            data = _to_utf8(data, encoding)
         # Files that were joined end to end have a byte-order mark at each joint.
-        data = _to_utf8(data, encoding).replace(codecs.BOM_UTF8, b"")
-    if b"\r" in data:
-        data = data.replace(b"\r\r\n", b"\n").replace(b"\r\n", b"\n").replace(b"\r", b"\n")
+        data = data.replace(codecs.BOM_UTF8, b"")
+    # CRLF comes twice because a file that is converted twice ends its lines with CR CR LF.
+    for line_end in (b"\r\n", b"\r\n", b"\r"):
+        if b"\r" in data:
+            data = data.replace(line_end, b"\n")
     data = data.removesuffix(b"\x1a")  # the end-of-file mark of DOS
     if (nul := data.find(b"\0")) >= 0:
         raise InputError(
@@ -104,8 +107,8 @@ def _marked_encoding(data: bytes) -> str | None:
     return None
 
 
-def _unmarked_encoding(data: bytes) -> str:
-    """Return UTF-8 where it is valid, or Windows-1252 where that gives Western European text."""
+def _legacy_encoding(data: bytes) -> str | None:
+    """Return None for valid UTF-8, or Windows-1252 where that gives Western European text."""
     try:
         data.decode()
     except UnicodeDecodeError as error:
@@ -116,7 +119,7 @@ def _unmarked_encoding(data: bytes) -> str:
             f"line {line_at(data, error.start)} is not UTF-8, and the file does not look like "
             f"Windows-1252 either: if it is text, {_ADVICE}"
         ) from None
-    return "utf-8"
+    return None
 
 
 def _to_utf8(data: bytes, encoding: str) -> bytes:
