@@ -8,10 +8,8 @@ from graphoracle.base.jit import inline, kernel
 # The kinds of byte.
 PLAIN, BLANK, DELIMITER, QUOTE, UNUSUAL, LINE_END = range(6)
 DECLINED = -1
-UNPARSED = 1 << 14  # the exponent given to a number that Python must parse
 
-_SPACE, _HASH, _PERCENT, _PLUS, _MINUS, _POINT, _SLASH, _ZERO, _TICK, _E, _NEWLINE = b" #%+-./0`e\n"
-_LOWER_CASE = 0x20
+_SPACE, _HASH, _PERCENT, _SLASH, _TICK, _ZERO, _NEWLINE = b" #%/`0\n"
 
 
 @inline
@@ -89,7 +87,7 @@ def parse_integers(data: Array, spans: Array, values: Array) -> bool:
         start, end = spans[row, 0], spans[row, 1]
         if end - start > 18 or (fetch(data, start) == _ZERO and end - start > 1):
             return False
-        value, stop = _digits(data, start, end, np.uint64(0))
+        value, stop = read_digits(data, start, end, np.uint64(0))
         if stop != end:
             return False
         values[row] = value
@@ -97,7 +95,7 @@ def parse_integers(data: Array, spans: Array, values: Array) -> bool:
 
 
 @inline
-def _digits(data: Array, at: int, end: int, value: np.uint64) -> tuple[np.uint64, int]:
+def read_digits(data: Array, at: int, end: int, value: np.uint64) -> tuple[np.uint64, int]:
     while at < end:
         digit = np.uint64(fetch(data, at)) - np.uint64(_ZERO)
         if digit > np.uint64(9):
@@ -105,26 +103,3 @@ def _digits(data: Array, at: int, end: int, value: np.uint64) -> tuple[np.uint64
         value = value * np.uint64(10) + digit
         at += 1
     return value, at
-
-
-@kernel
-def parse_decimals(data: Array, spans: Array, mantissas: Array, exponents: Array) -> None:
-    """Write each number as `mantissa * 10 ** exponent`, where 64 bits hold its digits."""
-    for row in range(len(spans)):
-        start, end = spans[row, 0], spans[row, 1]
-        mantissa, at = _digits(data, start, end, np.uint64(0))
-        digits, exponent = at - start, 0
-        if at < end and fetch(data, at) == _POINT:
-            point, all_zeros = at, digits == 1 and fetch(data, start) == _ZERO
-            at += 1
-            while all_zeros and at < end - 1 and fetch(data, at) == _ZERO:
-                at, digits = at + 1, 0
-            mantissa, stop = _digits(data, at, end, mantissa)
-            at, digits, exponent = stop, digits + stop - at, point + 1 - stop
-        if at + 2 < end <= at + 5 and data[at] | _LOWER_CASE == _E:
-            sign = data[at + 1]
-            if sign in (_PLUS, _MINUS):
-                power, at = _digits(data, at + 2, end, np.uint64(0))
-                exponent += -int(np.int64(power)) if sign == _MINUS else int(np.int64(power))
-        mantissas[row] = mantissa
-        exponents[row] = exponent if at == end and 0 < digits <= 19 else UNPARSED
