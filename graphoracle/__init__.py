@@ -3,6 +3,8 @@
 Only the names exported here are public.
 """
 
+from typing import TYPE_CHECKING, Any
+
 from graphoracle.base.errors import (
     GraphOracleError,
     InputError,
@@ -17,7 +19,9 @@ from graphoracle.build import build
 from graphoracle.graph.graph import Graph
 from graphoracle.query.oracle import Oracle
 from graphoracle.query.oracle import open_oracle as open
-from graphoracle.readers import from_distances, read
+
+if TYPE_CHECKING:
+    from graphoracle.readers import from_distances, read
 
 __all__ = [
     "Graph",
@@ -35,3 +39,16 @@ __all__ = [
     "open",
     "read",
 ]
+
+if not TYPE_CHECKING:
+
+    def __getattr__(name: str) -> Any:
+        # A process that asks one distance should not spend a fifth of its life on the readers.
+        if name not in __all__:
+            raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+        from graphoracle import readers
+
+        return getattr(readers, name)
+
+    def __dir__() -> list[str]:
+        return __all__

@@ -14,7 +14,6 @@ from graphoracle.base.work import start_work
 from graphoracle.graph.graph import Graph
 from graphoracle.optimize.settings import Settings
 from graphoracle.query.oracle import Oracle, open_oracle
-from graphoracle.readers import as_graph
 from graphoracle.store.contents import InMemory
 from graphoracle.store.format import FORMAT_VERSION
 from graphoracle.store.target import check_oracle_target
@@ -77,6 +76,7 @@ def build(
     # These bring in numba and scipy, which a program that only queries may not need.
     from graphoracle.kinds.capacity import check_room, check_weights
     from graphoracle.kinds.choice import check_kind, choose
+    from graphoracle.readers import as_graph
 
     settings = Settings(method, polish, outliers or 0, epsilon, landmarks, certify, seed or 0)
     if kind is not None:

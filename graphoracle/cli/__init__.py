@@ -4,13 +4,20 @@ import io
 import signal
 import sys
 import warnings
+from importlib import import_module
 from typing import Any
 
 import click
 
 from graphoracle.base.errors import GraphOracleError, InputWarning
-from graphoracle.cli import building, files, querying
 from graphoracle.cli.output import printable, tell
+
+# A command's module is imported when it runs, so that a query starts quickly.
+_MODULES = {
+    **dict.fromkeys(["build", "compare"], "building"),
+    **dict.fromkeys(["query", "matrix", "nearest", "path", "bounds"], "querying"),
+    **dict.fromkeys(["info", "verify", "export"], "files"),
+}
 
 
 class _Commands(click.Group):
@@ -29,25 +36,18 @@ class _Commands(click.Group):
                 raise click.ClickException("out of memory") from error
 
     def list_commands(self, ctx: click.Context) -> list[str]:
-        return list(self.commands)
+        return list(_MODULES)
+
+    def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
+        if cmd_name not in _MODULES:
+            return None
+        command: click.Command = getattr(
+            import_module(f"{__name__}.{_MODULES[cmd_name]}"), cmd_name
+        )
+        return command
 
 
-@click.group(
-    cls=_Commands,
-    commands=[
-        building.build,
-        building.compare,
-        querying.query,
-        querying.matrix,
-        querying.nearest,
-        querying.path,
-        querying.bounds,
-        files.info,
-        files.verify,
-        files.export,
-    ],
-    context_settings={"max_content_width": 100},
-)
+@click.group(cls=_Commands, context_settings={"max_content_width": 100})
 @click.version_option(package_name="graphoracle")
 def cli() -> None:
     """Turn a graph into a small file that answers "how far is u from v?".

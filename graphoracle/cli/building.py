@@ -16,7 +16,35 @@ from graphoracle.cli import options
 from graphoracle.cli.output import print_fields, print_json, tell
 from graphoracle.cli.summary import guarantee, summary
 from graphoracle.optimize.settings import METHODS
+from graphoracle.readers import FORMATS
 from graphoracle.store.target import check_writable, replacing
+
+_graph_input = options.together(
+    click.argument("graph"),
+    click.option("--directed", is_flag=True, help="Keep one-way arcs. Only hub serves them."),
+    click.option("--largest-component", is_flag=True, help="Drop all other components."),
+    click.option(
+        "--format",
+        type=click.Choice(FORMATS),
+        metavar="NAME",
+        help=f"One of {', '.join(FORMATS)}. Detected if left out.",
+    ),
+    options.end_columns,
+    click.option("--weight", metavar="COLUMN", help="The column or attribute with the lengths."),
+    click.option("--unweighted", is_flag=True, default=None, help="Count every edge as 1."),
+    options.text_layout,
+    click.option("--table", metavar="NAME", help="The table of edges in a SQLite database."),
+)
+_effort = options.together(
+    click.option(
+        "--time-limit",
+        type=float,
+        metavar="SECONDS",
+        help="End the search then, with the best found so far. Making the tables comes on top.",
+    ),
+    click.option("--threads", type=int, help="By default, one for each core."),
+    options.seed,
+)
 
 
 @click.command()
@@ -34,7 +62,7 @@ from graphoracle.store.target import check_writable, replacing
     metavar="S",
     help="Build the smallest kind whose answers are at most S times the true distance.",
 )
-@options.graph_input
+@_graph_input
 @click.option(
     "--method",
     type=click.Choice(METHODS),
@@ -49,7 +77,7 @@ from graphoracle.store.target import check_writable, replacing
 @click.option("--outliers", type=int, metavar="F", help="Refuse up to F nodes, to be smaller.")
 @click.option("--epsilon", type=float, metavar="E", help="Let sdp refuse up to (1 + E) F nodes.")
 @click.option("--certify", is_flag=True, help="Prove a lower bound for tz2 or pr, even if slow.")
-@options.effort
+@_effort
 @click.option("--scheduler", "client", metavar="ADDRESS", help="Make the tables on a Dask cluster.")
 @options.force
 @options.as_json
@@ -76,8 +104,8 @@ def build(graph: str, output: Path, as_json: bool, **settings: Any) -> None:
 @click.option(
     "--plot", type=click.Path(path_type=Path), help="Draw size against stretch: .png, .svg or .pdf."
 )
-@options.graph_input
-@options.effort
+@_graph_input
+@_effort
 @options.as_json
 def compare(
     graph: str,

@@ -6,8 +6,6 @@ from typing import Any
 
 import click
 
-from graphoracle.readers import FORMATS
-
 Decorator = Callable[[Callable[..., Any]], Callable[..., Any]]
 
 
@@ -48,30 +46,4 @@ end_columns = together(
         "--source", metavar="COLUMN", help="The first node: a name, or a position from 1."
     ),
     click.option("--target", metavar="COLUMN", help="The second node."),
-)
-graph_input = together(
-    click.argument("graph"),
-    click.option("--directed", is_flag=True, help="Keep one-way arcs. Only hub serves them."),
-    click.option("--largest-component", is_flag=True, help="Drop all other components."),
-    click.option(
-        "--format",
-        type=click.Choice(FORMATS),
-        metavar="NAME",
-        help=f"One of {', '.join(FORMATS)}. Detected if left out.",
-    ),
-    end_columns,
-    click.option("--weight", metavar="COLUMN", help="The column or attribute with the lengths."),
-    click.option("--unweighted", is_flag=True, default=None, help="Count every edge as 1."),
-    text_layout,
-    click.option("--table", metavar="NAME", help="The table of edges in a SQLite database."),
-)
-effort = together(
-    click.option(
-        "--time-limit",
-        type=float,
-        metavar="SECONDS",
-        help="End the search then, with the best found so far. Making the tables comes on top.",
-    ),
-    click.option("--threads", type=int, help="By default, one for each core."),
-    seed,
 )

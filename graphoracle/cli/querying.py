@@ -13,7 +13,6 @@ from graphoracle.cli import options
 from graphoracle.cli.output import cell, finite, number, print_json, printable, write_csv
 from graphoracle.graph.labels import Label, label_text
 from graphoracle.query.oracle import Oracle
-from graphoracle.readers import read_pairs, read_places
 
 # A label such as -1 is no option.
 _command = click.command(context_settings={"ignore_unknown_options": True})
@@ -48,6 +47,8 @@ def query(
             answer = oracle.distance(u, v, tight=tight)
             print_json(_answer(u, v, answer)) if as_json else click.echo(number(answer))
             return
+        from graphoracle.readers import read_pairs
+
         table = read_pairs(pairs, is_node=oracle.__contains__, **layout)
         us, vs = (_labels(oracle, texts, table.lines) for texts in (table.sources, table.targets))
         rows = zip(us, vs, oracle.distances(us, vs, tight=tight).tolist(), strict=True)
@@ -164,6 +165,8 @@ def _listed(
         raise click.UsageError(f"give either some nodes or {flag} FILE")
     if file is None:
         return _labels(oracle, nodes)
+    from graphoracle.readers import read_places
+
     return _labels(oracle, *read_places(file, is_node=oracle.__contains__, **layout))
 
 

@@ -74,10 +74,10 @@ def _named(graph: Graph, name: str, stretch: float | None, settings: Settings, w
 
 def _additive(graph: Graph, stretch: float | None) -> int:
     """Return 1 for the smaller form of `pr`, where `2 d + 1` is within the stretch asked for."""
-    shortest = graph.weights.min(initial=math.inf)
-    return int(
-        graph.integral and (stretch is None or (stretch > 2 and (stretch - 2) * shortest >= 1))
-    )
+    if stretch is None or not graph.integral:
+        return int(graph.integral)
+    shortest = float(graph.weights.min(initial=math.inf))
+    return int((stretch - 2) * shortest >= 1)
 
 
 def _eligible(graph: Graph, stretch: float, settings: Settings, work: Work) -> list[Kind]:

@@ -102,9 +102,8 @@ def with_outliers(scheme: Scheme, solution: Solution, settings: Settings) -> Sol
 
 
 def _polished(scheme: Scheme, solution: Solution, outliers: int) -> Solution:
-    if outliers:
-        solution = choose_outliers(scheme, solution, outliers)
-    return scheme.improve(solution, thorough=True)
+    solution = scheme.improve(solution, thorough=True)
+    return choose_outliers(scheme, solution, outliers) if outliers else solution
 
 
 def _certified(scheme: Scheme, solution: Solution, settings: Settings) -> Outcome:

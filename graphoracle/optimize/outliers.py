@@ -7,6 +7,7 @@ from graphoracle.graph.nearest import nearest_member
 from graphoracle.optimize.scheme import OUTLIER, Scheme, Solution
 
 _ROUNDS = 3
+_SMALL_GRAPH = 20_000
 
 
 def refuse_dearest(scheme: Scheme, solution: Solution, count: int) -> Solution:
@@ -23,18 +24,18 @@ def choose_outliers(scheme: Scheme, solution: Solution, count: int) -> Solution:
     """
     best = solution
     for _ in scheme.work.track(range(_ROUNDS), "Choosing outliers", _ROUNDS):
-        rivals = [best, refuse_dearest(scheme, best, count)]
+        rivals = [refuse_dearest(scheme, best, count)]
         if not scheme.work.expired and best is solution:
             rivals += [
                 scheme.evaluate(_refusing(best, charge, count))
                 for charge in (_with_landmark_share(scheme, best), _remoteness(scheme, best))
             ]
-        settled = [best] + [scheme.improve(rival, thorough=False) for rival in rivals[1:]]
-        winner = min(settled, key=lambda rival: rival.entries)
+        settled = [scheme.improve(rival, thorough=False) for rival in rivals]
+        winner = min(best, *settled, key=lambda rival: rival.entries)
         if winner is best:
             break
         best = winner
-    return best
+    return scheme.improve(best, thorough=scheme.graph.size <= _SMALL_GRAPH)
 
 
 def _entries_of(solution: Solution) -> Floats:
@@ -54,7 +55,7 @@ def _with_landmark_share(scheme: Scheme, solution: Solution) -> Floats:
 def _remoteness(scheme: Scheme, solution: Solution) -> Floats:
     """Return the distance to the landmarks of the larger cells, which hold half of the nodes."""
     graph = scheme.graph
-    _, cell = nearest_member(graph, solution.level == scheme.top)
+    _, cell = nearest_member(graph, solution.level >= min(1, scheme.top))
     cell_sizes = np.bincount(cell + 1, minlength=graph.size + 1)[1:]
     central = cell_sizes >= max(1, np.median(cell_sizes[cell]))
     distance, _ = nearest_member(graph, central)

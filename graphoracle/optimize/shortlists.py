@@ -29,7 +29,7 @@ class Budget(NamedTuple):
     @classmethod
     def of(cls, graph: Graph, entries: float, share: float) -> "Budget":
         """Grow with the graph and the oracle, from a floor that leaves small graphs whole."""
-        arcs = max(3e8, min(2000 * (graph.size + len(graph.arcs.heads)), 500 * entries))
+        arcs = max(3e8, min(1200 * (graph.size + len(graph.arcs.heads)), 500 * entries))
         arcs /= 1 if graph.arcs.uniform else _HEAP_COST
         return cls(share * arcs, share * max(6e6, 64 * graph.size))
 

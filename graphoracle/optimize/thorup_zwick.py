@@ -10,7 +10,7 @@ from graphoracle.base.work import OutOfTimeError
 from graphoracle.graph.clusters import Clusters
 from graphoracle.graph.nearest import nearest_member
 from graphoracle.optimize.certificate import certificate_problem
-from graphoracle.optimize.facility.bound import lagrangian_bound
+from graphoracle.optimize.facility.bound import certified
 from graphoracle.optimize.facility.greedy import greedy
 from graphoracle.optimize.facility.problem import Problem, total_cost
 from graphoracle.optimize.facility.search import local_search
@@ -18,7 +18,6 @@ from graphoracle.optimize.levels import level_problem, with_level
 from graphoracle.optimize.scheme import Scheme, Solution
 
 _DRAFT_SHARE = 1 / 8
-_RESTARTS = 3
 _SHAKES = (2, 1 / 2, 3, 1 / 3, 1.5, 1 / 1.5)
 
 
@@ -100,13 +99,9 @@ class ThorupZwick(Scheme):
         problem = certificate_problem(self, solution, insist, cut_short=False)
         if problem is None:
             return solution, None
-        bound = lagrangian_bound(problem, solution.entries, self.work, solution.entries - 0.9)
-        if math.ceil(bound.value) < solution.entries:
-            for _ in range(_RESTARTS):
-                start = self.rng.random(self.graph.size) < bound.openness
-                is_open = local_search(problem, start, 0, self.rng, self.work)
-                solution = self.better(solution, with_level(solution.level, 1, is_open))
-        return solution, math.ceil(bound.value)
+        # Entries are whole, so a gap below 1 is none.
+        is_open, bound = certified(problem, solution.level == 1, self.rng, self.work, 0.9)
+        return self.better(solution, with_level(solution.level, 1, is_open)), math.ceil(bound)
 
     def solve(self, problem: Problem, current: Mask, thorough: bool) -> Mask:
         start = min(current, greedy(problem), key=lambda is_open: total_cost(problem, is_open))

@@ -25,6 +25,7 @@ class Algorithm(NamedTuple):
     lower: Query  # never above the true distance
     waypoint: Query  # a node through which `distance` went
     stored: Query  # from a node to a waypoint: the true distance, or inf
+    touch: Query  # reads what `distance` will, without waiting on it, so cache misses overlap
     helpers: tuple[Callable[..., Any], ...]  # all that the queries call
 
 

@@ -61,28 +61,27 @@ class Engine:
     def compiled(self, query: Query, batch: bool = False) -> Any:
         if (query, batch) not in self._compiled:
             with fork_safe_lock:
-                from graphoracle.query.compiled import compile_query
+                from graphoracle.query.compiled import compile_batch, compile_single
 
-                function = compile_query(self.algorithm, query, self.loaded, batch)
-                self._compiled[query, batch] = function
+                compiler = compile_batch if batch else compile_single
+                self._compiled[query, batch] = compiler(self.algorithm, query, self.loaded)
         return self._compiled[query, batch]
 
     def ask(self, query: Query, u: int, v: int) -> float:
         if self.warm_up(1):
-            return float(self.compiled(query)(self.loaded, u, v))
+            return float(self.compiled(query)(u, v))
         return query(self._cold, u, v)
 
     def ask_all(self, query: Query, sources: Ints, targets: Ints) -> Floats:
         if not self.warm_up(len(sources)):
             pairs = zip(sources.tolist(), targets.tolist(), strict=True)
             return np.array([query(self._cold, u, v) for u, v in pairs], np.float64)
-        answers, batch = np.empty(len(sources)), self.compiled(query, batch=True)
-        # Compiled entry points take their arguments on trust.
-        sources, targets = (np.ascontiguousarray(ends, np.int64) for ends in (sources, targets))
+        answers = np.empty(len(sources))
 
-        def run(tables: Any, first: int) -> None:
+        def run(batch: Any, first: int) -> None:
             chunk = slice(first, first + _PAIRS_PER_CHUNK)
-            batch(tables, sources[chunk], targets[chunk], answers[chunk])
+            batch(sources[chunk], targets[chunk], answers[chunk])
 
-        list(Work(usable_cores()).map(run, self.loaded, range(0, len(answers), _PAIRS_PER_CHUNK)))
+        chunks = range(0, len(answers), _PAIRS_PER_CHUNK)
+        list(Work(usable_cores()).map(run, self.compiled(query, batch=True), chunks))
         return answers

@@ -50,6 +50,14 @@ def distance(t: Tables, u: int, v: int) -> float:
     return best
 
 
+def touch(t: Tables, u: int, v: int) -> float:
+    total = 0.0
+    for row in (u, t.inward + v):
+        for entry in range(t.starts[row], t.starts[row + 1], 16):  # ranks to a cache line
+            total += t.ranks[entry] + 0.0 + t.distances[entry]
+    return total
+
+
 def waypoint(t: Tables, u: int, v: int) -> int:
     return v
 
@@ -63,5 +71,6 @@ ALGORITHM = Algorithm(
     lower=distance,
     waypoint=waypoint,
     stored=distance,
+    touch=touch,
     helpers=(),
 )

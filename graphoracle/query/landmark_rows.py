@@ -103,4 +103,20 @@ def lower(t: Tables, u: int, v: int) -> float:
     return exact if exact < math.inf else via_top(t, u, v)[0]
 
 
-HELPERS = (home_slot, hashed, held, via_top)
+def first_probe(t: Tables, holder: int, key: int) -> float:
+    first, end = t.starts[holder], t.starts[holder + 1]
+    if t.columns[key] or first == end:
+        return held(t, holder, key)
+    return t.keys[first + home_slot(key, end - first)] + 0.0
+
+
+def touch(t: Tables, u: int, v: int) -> float:
+    total = t.components[u] + first_probe(t, u, v) + t.components[v] + first_probe(t, v, u)
+    for level in range(t.levels):
+        of_u, of_v = u * t.levels + level, v * t.levels + level
+        total += first_probe(t, v, t.pivots[of_u]) + t.pivot_distances[of_u]
+        total += first_probe(t, u, t.pivots[of_v]) + t.pivot_distances[of_v]
+    return total
+
+
+HELPERS = (home_slot, hashed, held, via_top, first_probe)

@@ -4,7 +4,7 @@ import copy
 import math
 import os
 import sqlite3
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from functools import cached_property
 from pathlib import Path
 from typing import Any, Self
@@ -52,8 +52,7 @@ class Oracle:
         self._closed = False
         # The fast path of `distance`, which stays empty until the tables are loaded.
         self._answerable: dict[Any, int] = {}
-        self._tables: Any = None
-        self._compiled_distance: Query
+        self._compiled_distance: Callable[[int, int], float]
 
     @property
     def info(self) -> dict[str, Any]:
@@ -87,7 +86,7 @@ class Oracle:
             pass
         else:
             if not tight:
-                return self._compiled_distance(self._tables, u, v)
+                return self._compiled_distance(u, v)
             return self._engine.ask(self._engine.algorithm.tight, u, v)
         answer = self._engine.ask(self._query(tight), self._number(source), self._number(target))
         if self._engine.loaded is not None and not self._answerable:
@@ -183,7 +182,6 @@ class Oracle:
         self._check_open()
         engine = self._engine
         engine.load()
-        self._tables = engine.loaded
         self._compiled_distance = engine.compiled(engine.algorithm.distance)
         answerable = dict(self._nodes.numbers)
         for label in self.outliers:

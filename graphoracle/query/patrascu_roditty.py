@@ -48,5 +48,6 @@ ALGORITHM = Algorithm(
     landmark_rows.lower,
     waypoint,
     stored,
+    landmark_rows.touch,
     helpers=(*landmark_rows.HELPERS, route, distance),
 )

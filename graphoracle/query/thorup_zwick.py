@@ -59,5 +59,6 @@ ALGORITHM = Algorithm(
     landmark_rows.lower,
     waypoint,
     stored,
+    landmark_rows.touch,
     helpers=(*landmark_rows.HELPERS, climb, route, distance),
 )

@@ -12,14 +12,31 @@ import numpy as np
 from graphoracle.base.arrays import Floats, Ints, Mask
 from graphoracle.base.jit import kernel
 from graphoracle.base.work import Work
-from graphoracle.optimize.facility.problem import Lists, Problem
+from graphoracle.optimize.facility.problem import Lists, Problem, total_cost
+from graphoracle.optimize.facility.search import local_search
 
+_RESTARTS = 4
 _ROUNDING = 1e-10  # far above the relative error of the sums
 
 
 class Bound(NamedTuple):
     value: float
     openness: Floats  # how far each facility is open in the averaged solution
+
+
+def certified(
+    problem: Problem, is_open: Mask, rng: np.random.Generator, work: Work, close_enough: float = 0
+) -> tuple[Mask, float]:
+    """Bound the problem, and search again from the averaged solution while a gap remains."""
+    cost = total_cost(problem, is_open)
+    bound = lagrangian_bound(problem, cost, work, enough=cost - close_enough)
+    for _ in range(_RESTARTS):
+        if bound.value > cost - close_enough or work.expired:
+            break
+        rival = local_search(problem, rng.random(len(is_open)) < bound.openness, 0, rng, work)
+        if (rival_cost := total_cost(problem, rival)) < cost:
+            is_open, cost = rival, rival_cost
+    return is_open, bound.value
 
 
 def lagrangian_bound(problem: Problem, known_cost: float, work: Work, enough: float) -> Bound:

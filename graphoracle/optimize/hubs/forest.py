@@ -7,7 +7,7 @@ import numpy as np
 from graphoracle.base.arrays import Floats, Ints
 from graphoracle.base.heap import heap_pop, heap_push
 from graphoracle.base.jit import inline, kernel
-from graphoracle.graph.graph import Arcs
+from graphoracle.graph.graph import Arcs, Graph
 from graphoracle.graph.search import SCANNED
 from graphoracle.optimize.facility.problem import Lists
 from graphoracle.optimize.hubs.labels import Labels, Scratch, new_scratch, uncovered
@@ -21,14 +21,14 @@ class Forest(NamedTuple):
     parent_gaps: Ints  # how far back the parent is; 0 at a root
 
 
-def grow_forest(arcs: Arcs, labels: Labels, roots: Ints, budget: int) -> tuple[Forest, int]:
+def grow_forest(
+    graph: Graph, labels: Labels, roots: Ints, backward: bool, budget: int
+) -> tuple[Forest, int]:
     """Grow trees until `budget` nodes and arcs are seen; return them, and how many there are."""
-    size = len(arcs.starts) - 1
+    arcs, size = graph.reverse_arcs if backward else graph.arcs, graph.size
     forest = Forest(*np.empty((3, budget + size), np.int32))
-    span_of, place_of, free_of = np.empty((3, size), np.int32)
-    used, rooted = _grow(
-        arcs, labels, new_scratch(arcs), roots, budget, forest, span_of, place_of, free_of
-    )
+    by_node = np.empty((3, size), np.int32)
+    used, rooted = _grow(arcs, labels, new_scratch(arcs), roots, backward, budget, forest, by_node)
     return Forest(*(column[:used] for column in forest)), rooted
 
 
@@ -49,17 +49,17 @@ def _grow(
     labels: Labels,
     scratch: Scratch,
     roots: Ints,
+    backward: bool,
     budget: int,
     forest: Forest,
-    span_of: Ints,
-    place_of: Ints,
-    free_of: Ints,
+    by_node: Ints,
 ) -> tuple[int, int]:
+    span_of, place_of, free_of = by_node[0], by_node[1], by_node[2]
     used, parent_of = 0, scratch.search.parent
     for rooted, root in enumerate(roots):
         if used + scratch.search.counters[SCANNED] >= budget:
             return used, rooted
-        count = uncovered(arcs, labels, scratch, root, root, labels.inward)
+        count = uncovered(arcs, labels, scratch, root, backward)
         for node in scratch.found[:count]:
             span_of[node] = 1
         for position in range(count - 1, 0, -1):

@@ -99,14 +99,13 @@ class Labeller:
 
 
 @inline
-def uncovered(
-    arcs: Arcs, labels: Labels, scratch: Scratch, root: int, root_row: int, other_rows: int
-) -> int:
+def uncovered(arcs: Arcs, labels: Labels, scratch: Scratch, root: int, backward: bool) -> int:
     """Search from `root` through the nodes whose distance the labels do not give yet.
 
     Lists them in `scratch.found`, parents first, and returns their number.
     """
     search, via_hub, count = scratch.search, scratch.via_hub, 0
+    root_row, other_rows = root + labels.inward * backward, labels.inward * (not backward)
     first, end = labels.starts[root_row], labels.starts[root_row] + labels.lengths[root_row]
     for entry in range(first, end):
         via_hub[labels.hubs[entry]] = labels.distances[entry]
@@ -152,9 +151,9 @@ def _add(
     steps_per_hub = 2 if labels.inward else 1
     for step in range(first_step, steps_per_hub * len(order)):
         rank, is_backward = divmod(step, steps_per_hub)
-        root, rows = order[rank], 0 if is_backward else labels.inward
+        rows = 0 if is_backward else labels.inward
         arcs = backward if is_backward else forward
-        count = uncovered(arcs, labels, scratch, root, root + labels.inward - rows, rows)
+        count = uncovered(arcs, labels, scratch, order[rank], is_backward == 1)
         needed = 0
         for node in scratch.found[:count]:
             if labels.lengths[rows + node] == labels.rooms[rows + node]:

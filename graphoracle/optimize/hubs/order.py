@@ -35,13 +35,15 @@ def label_graph(
 def _next_hubs(labeller: Labeller, waiting: Ints, rng: np.random.Generator, work: Work) -> Ints:
     graph, roots = labeller.graph, rng.permutation(waiting)
     budget = max(_SMALLEST_FOREST, _FULL_TREES * (graph.size + len(graph.arcs.heads))) // _PARTS
-    parts = [np.ascontiguousarray(roots[part::_PARTS]) for part in range(min(_PARTS, len(roots)))]
+    # A hub joins the labels on both of its sides, so a directed graph needs trees both ways.
+    ways = (False, True) if graph.directed else (False,)
+    parts = [(part, way) for part in np.array_split(roots, _PARTS // len(ways)) for way in ways]
     grown = work.map(
-        lambda labels, part: grow_forest(graph.arcs, labels, part, budget), labeller.labels, parts
+        lambda labels, part: grow_forest(graph, labels, *part, budget), labeller.labels, parts
     )
     forests, rooted = zip(*grown, strict=True)
     forest = Forest(*map(np.concatenate, zip(*forests, strict=True)))
-    whole = sum(rooted) == len(roots)
+    whole = sum(rooted) == len(ways) * len(roots)
     last_round = whole or work.expired
     hubs = best_hubs(forest, graph.size, 1.0 if last_round else _SHARE_PER_ROUND, whole)
     hubs = hubs[np.isin(hubs, waiting)]

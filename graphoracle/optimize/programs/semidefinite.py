@@ -18,6 +18,7 @@ from graphoracle.optimize.programs.program import Linear, Program
 from graphoracle.optimize.scheme import Solution
 
 _ROUNDS = 8
+_ITERATIONS = 5000
 
 
 def solve_semidefinite(program: Program, guess: Solution) -> Fractional:
@@ -54,7 +55,7 @@ def _solve(cvxpy: Any, program: Program) -> tuple[Floats, Floats, float] | None:
         problem.solve(
             solver="SCS",
             eps=1e-6 if program.size <= 30 else 1e-4,
-            max_iters=5000,
+            max_iters=_ITERATIONS,
             time_limit_secs=0 if math.isinf(seconds) else max(seconds, 0.01),
         )
     if values.value is None or rows.dual_value is None:

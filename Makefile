@@ -1,0 +1,37 @@
+PYTHON ?= python3
+BIN := .venv/bin
+
+.PHONY: demo test lint wheel
+
+demo: .venv/installed .venv/kernels
+	$(BIN)/graphoracle build sample_graphs/town.csv -o town.db
+	$(BIN)/graphoracle query town.db depot harbour
+	$(BIN)/graphoracle path town.db depot harbour
+
+test: .venv/installed-dev .venv/kernels
+	$(BIN)/pytest
+
+lint: .venv/installed-dev
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+
+wheel: .venv/installed-dev
+	rm -rf dist
+	$(BIN)/python -m build --wheel
+
+$(BIN)/python:
+	$(PYTHON) -m venv .venv
+
+.venv/installed: pyproject.toml | $(BIN)/python
+	$(BIN)/pip install --quiet --editable .
+	touch $@
+
+.venv/installed-dev: pyproject.toml | $(BIN)/python
+	$(BIN)/pip install --quiet --editable '.[dev]'
+	touch $@ .venv/installed
+
+# numba does not notice when a cached kernel's helper changes in another file.
+.venv/kernels: $(shell grep -rl --include='*.py' 'base.jit' graphoracle) | $(BIN)/python
+	find graphoracle -name '*.nb[ci]' -delete
+	touch $@

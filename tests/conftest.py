@@ -1,0 +1,35 @@
+import pytest
+
+import graphoracle
+from tests.checks import TOWN
+
+
+@pytest.fixture(scope="session")
+def town_bytes(tmp_path_factory):
+    path = tmp_path_factory.mktemp("town") / "town.db"
+    graphoracle.build(TOWN, output=path).close()
+    return path.read_bytes()
+
+
+@pytest.fixture
+def town_file(tmp_path, town_bytes):
+    path = tmp_path / "town.db"
+    path.write_bytes(town_bytes)
+    return path
+
+
+@pytest.fixture
+def at_scale(monkeypatch):
+    """Send small graphs down the paths of large ones: searches, samples and many chunks."""
+    from graphoracle.optimize import levels, methods, sampling, shortlists
+    from graphoracle.tables import landmarks, spool
+
+    def small_budget(graph, entries, share):
+        return shortlists.Budget(arcs=10 * graph.size, pairs=3 * graph.size)
+
+    monkeypatch.setattr(levels, "METRIC_NODES", 0)
+    monkeypatch.setattr(methods, "_PR_LP_IS_CHEAP", 0)
+    monkeypatch.setattr(sampling, "_LEAST_PER_COMPONENT", 4)
+    monkeypatch.setattr(shortlists.Budget, "of", small_budget)
+    monkeypatch.setattr(landmarks, "CHUNK_ENTRIES", 20)
+    monkeypatch.setattr(spool, "_IN_MEMORY", 100)

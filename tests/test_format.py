@@ -1,0 +1,80 @@
+"""The file format: released files still open, and its description is enough to read one."""
+
+import hashlib
+import json
+import sqlite3
+import struct
+import zlib
+from contextlib import closing
+
+import networkx
+import pytest
+
+import graphoracle
+from tests.checks import assert_sound, stored_rows
+from tests.format_1.make import BUILDS, FOLDER, answers
+
+
+@pytest.mark.parametrize("name", BUILDS)
+def test_released_files_open_whole(name):
+    expected, (edges, options) = json.loads((FOLDER / f"{name}.json").read_text()), BUILDS[name]
+    graph = networkx.DiGraph() if options.get("directed") else networkx.Graph()
+    graph.add_weighted_edges_from(edges)
+    with graphoracle.open(FOLDER / f"{name}.db") as oracle:
+        assert oracle.info.items() >= expected["info"].items()
+        assert answers(oracle) == expected["answers"]
+        assert answers(oracle.load()) == expected["answers"]
+        assert_sound(oracle, graph)
+        oracle._contents.check()
+
+
+def read_arrays(connection):
+    """Follow docs/format.md, using nothing of the package."""
+    meta = dict(connection.execute("SELECT key, value FROM meta"))
+    digest = hashlib.sha256(f"{meta['info']}\n{meta['manifest']}".encode()).hexdigest()
+    assert digest == meta["checksum"]
+    arrays = {}
+    for name, about in json.loads(meta["manifest"])["arrays"].items():
+        items = arrays[name] = []
+        for number, checksum in enumerate(about["checksums"]):
+            sql = "SELECT data FROM blocks WHERE array = ? AND number = ?"
+            (data,) = connection.execute(sql, (name, number)).fetchone()
+            assert zlib.crc32(data) == checksum
+            count = min(8192, about["length"] - len(items))
+            for kept in (data[item::count] for item in range(count)):
+                if about["type"] == "float64":
+                    items += struct.unpack("<d", kept.rjust(8, b"\0"))
+                else:
+                    items.append(int.from_bytes(kept, "little"))
+    return arrays
+
+
+@pytest.mark.parametrize("weight", [300, 0.25])
+def test_another_reader_finds_every_entry(weight, tmp_path):
+    graph = networkx.convert_node_labels_to_integers(networkx.grid_2d_graph(30, 30))
+    networkx.set_edge_attributes(graph, weight, "weight")
+    oracle = graphoracle.build(graph, method="random")
+    oracle.save(tmp_path / "grid.db")
+    with closing(sqlite3.connect(tmp_path / "grid.db")) as connection:
+        assert connection.execute("PRAGMA application_id").fetchone() == (0x474F7263,)
+        assert connection.execute("PRAGMA user_version").fetchone() == (1,)
+        assert connection.execute("SELECT count(*), sum(weight) FROM edges").fetchone() == (
+            1740,
+            1740 * weight,
+        )
+        assert connection.execute("SELECT * FROM nodes WHERE label = '7'").fetchall() == [
+            (7, "7", "int")
+        ]
+        t = read_arrays(connection)
+    assert len(t["keys"]) > 8192
+
+    def look_up(u, w):
+        if t["columns"][w]:
+            return t["top"][t["top_starts"][u] + t["columns"][w] - 1]
+        first, slots = t["starts"][u], t["starts"][u + 1] - t["starts"][u]
+        slot = (w * 0x9E3779B1 % 2**32) * slots // 2**32
+        while t["keys"][first + slot] < w:
+            slot = (slot + 1) % slots
+        return t["distances"][first + slot] if t["keys"][first + slot] == w else None
+
+    assert all(look_up(u, w) == distance for u, w, distance in stored_rows(oracle))
