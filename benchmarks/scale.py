@@ -11,7 +11,7 @@ import numpy as np
 from common import graph_file, heading, load, main, row, run
 from scipy.sparse.csgraph import breadth_first_order
 
-MEMORY_CAP = 800_000_000
+MEMORY_CAP = 700_000_000
 COLUMNS = ("nodes", "entries", "per node", "time", "µs an entry", "peak memory", "file", "verify")
 
 

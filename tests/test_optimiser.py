@@ -43,7 +43,7 @@ def test_published_optima_of_facility_location():
         costs = np.array(words[2 + 2 * facilities :], float).reshape(clients, -1)[:, 1:]
         problem, rng = dense_problem(opening, costs), np.random.default_rng(0)
         found = local_search(problem, greedy(problem), 60, rng, Work())
-        found, bound = certified(problem, found, rng, Work())
+        found, bound = certified(problem, found, 800, rng, Work())
         assert total_cost(problem, found) == pytest.approx(optimum, abs=0.01), name
         assert 0.995 * optimum <= bound <= optimum + 0.001, name  # optima have three decimals
 

@@ -40,3 +40,8 @@ def certificate_problem(
             return None
     found = list_clients(scheme, balls, np.flatnonzero(everyone), lambda found: found.ranks)
     return make_problem(scheme.component_sizes, found.lists, found.totals, found.weight)
+
+
+def steps_for(scheme: Scheme) -> int:
+    """Small components need fewer steps of the volume algorithm, and large graphs afford fewer."""
+    return min(100 + 20 * scheme.largest, 800 if scheme.graph.size <= 20_000 else 400)

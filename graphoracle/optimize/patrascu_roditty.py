@@ -11,7 +11,7 @@ from graphoracle.base.arrays import Ints
 from graphoracle.base.work import OutOfTimeError
 from graphoracle.graph.clusters import Clusters, count_members
 from graphoracle.graph.nearest import nearest_member
-from graphoracle.optimize.certificate import certificate_problem
+from graphoracle.optimize.certificate import certificate_problem, steps_for
 from graphoracle.optimize.facility.bound import lagrangian_bound
 from graphoracle.optimize.facility.greedy import greedy
 from graphoracle.optimize.levels import level_problem, with_level
@@ -20,8 +20,8 @@ from graphoracle.optimize.scheme import Scheme, Solution
 from graphoracle.optimize.thorup_zwick import ThorupZwick
 
 _OPENING_SCALES = (1, 1 / 2, 1 / 4, 1 / 8, 1 / 16)
-_ROUNDS = 8
-_HOT, _COLD = 0.04, 0.005  # where a round's annealing starts, as a share of the opening cost
+_ROUNDS, _SWEEPS, _PATIENCE = 6, 10, 3
+_HOT, _COLD = 0.03, 0.003  # where a round's annealing starts, as a share of the opening cost
 
 
 @dataclass
@@ -52,13 +52,20 @@ class PatrascuRoditty(Scheme):
         return self._from_stretch_three(search=True)
 
     def improve(self, solution: Solution, thorough: bool) -> Solution:
-        rounds, sweeps = (min(_ROUNDS, 1 + self.graph.size // 10), 12) if thorough else (1, 2)
+        rounds = min(_ROUNDS, 1 + self.largest // 10) if thorough else 1
+        sweeps, failures = min(_SWEEPS, 1 + self.largest // 3) if thorough else 2, 0
         with suppress(OutOfTimeError):
             for hot in self.work.track(np.geomspace(_HOT, _COLD, rounds), "Counting pairs", rounds):
+                if failures == _PATIENCE or self.is_least(solution, per_node=1):
+                    break
                 self.work.check_time()
                 temperatures = np.append(np.linspace(hot * thorough, 0, sweeps), 0)
                 is_open = search_pairs(self, solution, self.additive, temperatures)
-                solution = self.better(solution, with_level(solution.level, 1, is_open))
+                before, solution = (
+                    solution,
+                    self.better(solution, with_level(solution.level, 1, is_open)),
+                )
+                failures = failures + 1 if solution.entries == before.entries else 0
         return solution
 
     def certify(self, solution: Solution, insist: bool) -> tuple[Solution, float | None]:
@@ -67,7 +74,9 @@ class PatrascuRoditty(Scheme):
         assert problem is not None
         for costs in (problem.by_client.costs, problem.by_facility.costs, problem.fallback):
             costs[:] = np.maximum(costs - 1, 0) / 2
-        bound = lagrangian_bound(problem, solution.entries, self.work, solution.entries - 0.9)
+        bound = lagrangian_bound(
+            problem, solution.entries, steps_for(self) // 2, self.work, solution.entries - 0.9
+        )
         return solution, max(0, math.ceil(bound.value))
 
     def surely_above(self, entries: float) -> bool:
@@ -88,7 +97,7 @@ class PatrascuRoditty(Scheme):
         with suppress(OutOfTimeError):
             problem = level_problem(tz, start, 1, share=1 / 2)
             for scale in _OPENING_SCALES:
-                cheaper = problem._replace(opening=scale * problem.opening)
+                cheaper = problem.repriced(scale)
                 is_open = tz.solve(cheaper, start.level == 1, False) if search else greedy(cheaper)
                 levels.append(is_open.astype(np.int8))
         solution = self.evaluate(min(levels or [start.level], key=self.estimate))

@@ -80,6 +80,11 @@ class Scheme(ABC):
         return self.graph.component_sums(np.ones(self.graph.size))
 
     @cached_property
+    def largest(self) -> int:
+        """The size of the largest component: many small ones need no more rounds than one."""
+        return int(self.component_sizes.max())
+
+    @cached_property
     def metric(self) -> Floats:
         return all_pairs(self.graph)
 
@@ -118,6 +123,14 @@ class Scheme(ABC):
             counts = count_members(graph.arcs, clusters.of(sample), self.work)
             entries += (counts.sizes * weights).sum()
         return float(entries)
+
+    def is_least(self, solution: Solution, per_node: int) -> bool:
+        """Tell whether each component is down to what a star needs, so that no search can help."""
+        if self.graph.weights.min(initial=1) == 0:
+            return False
+        nodes = self.graph.component_sums(solution.kept)
+        entries = self.graph.component_sums(solution.sizes * solution.kept)
+        return bool(np.all(entries <= np.maximum(per_node * (nodes - 1) + 1, 0)))
 
     def better(self, solution: Solution, level: Ints) -> Solution:
         """Take `level`, which has the same outliers, in each component where it is smaller."""

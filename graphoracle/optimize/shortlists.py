@@ -19,6 +19,8 @@ from graphoracle.optimize.facility.problem import Lists
 from graphoracle.optimize.scheme import Scheme
 
 PILOT_CLIENTS = 100
+_CHEAP_PAIRS = 6e6
+_USEFUL_LENGTH = 320  # in a longer list, most facilities have a near twin
 _HEAP_COST = 8  # scanning an arc takes this much longer with a heap than with a queue
 
 
@@ -31,7 +33,7 @@ class Budget(NamedTuple):
         """Grow with the graph and the oracle, from a floor that leaves small graphs whole."""
         arcs = max(3e8, min(1200 * (graph.size + len(graph.arcs.heads)), 500 * entries))
         arcs /= 1 if graph.arcs.uniform else _HEAP_COST
-        return cls(share * arcs, share * max(6e6, 64 * graph.size))
+        return cls(share * arcs, share * max(_CHEAP_PAIRS, 64 * graph.size))
 
 
 class Shortlists(NamedTuple):
@@ -74,7 +76,8 @@ def shortlists(
     """List a sample of the clients, and leave facilities out, as far as `budget` demands."""
     trial, scale = pilot(scheme, balls, clients)
     stride = max(least_stride, trial.scanned * scale / budget.arcs)
-    room = budget.pairs * stride / scale
+    useful = max(_CHEAP_PAIRS, _USEFUL_LENGTH * clients.sum() / stride)
+    room = min(budget.pairs, useful) * stride / scale
     if len(trial.facilities) > room:
         listing = _thinned(scheme, trial, 2 * balls.enough.max(), room)
         balls = balls._replace(listing=np.where(is_open, ALWAYS, listing).astype(np.int8))

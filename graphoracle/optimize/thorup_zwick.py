@@ -1,6 +1,7 @@
 """Thorup-Zwick oracles: what they store, and how their levels are chosen."""
 
 import math
+from collections.abc import Sequence
 from contextlib import suppress
 
 import numpy as np
@@ -9,7 +10,7 @@ from graphoracle.base.arrays import Ints, Mask
 from graphoracle.base.work import OutOfTimeError
 from graphoracle.graph.clusters import Clusters
 from graphoracle.graph.nearest import nearest_member
-from graphoracle.optimize.certificate import certificate_problem
+from graphoracle.optimize.certificate import certificate_problem, steps_for
 from graphoracle.optimize.facility.bound import certified
 from graphoracle.optimize.facility.greedy import greedy
 from graphoracle.optimize.facility.problem import Problem, total_cost
@@ -17,8 +18,9 @@ from graphoracle.optimize.facility.search import local_search
 from graphoracle.optimize.levels import level_problem, with_level
 from graphoracle.optimize.scheme import Scheme, Solution
 
-_DRAFT_SHARE = 1 / 8
-_SHAKES = (2, 1 / 2, 3, 1 / 3, 1.5, 1 / 1.5)
+_DRAFT_SHARE = 1 / 8  # of the budget for lists
+_CHEAP_SWEEPS = 60_000  # nodes times levels that can be swept in a few seconds
+_SHAKES = (2, 1 / 2, 3, 1 / 3, 1.5, 1 / 1.5)  # false prices, as factors
 
 
 class ThorupZwick(Scheme):
@@ -50,32 +52,39 @@ class ThorupZwick(Scheme):
         return solution
 
     def draft(self) -> Solution:
-        return self._sweep(self.evaluate(self.start()), sweeps=3, thorough=False)
+        return self._sweep(self.evaluate(self.start()), self._levels(), sweeps=2, thorough=False)
 
     def improve(self, solution: Solution, thorough: bool) -> Solution:
-        if not thorough:
-            return self._sweep(solution, sweeps=1, thorough=False)
-        # A sweep of a small graph is cheap, so it gets more of them, and shakes too.
-        spare = int(6e4 / (self.graph.size * (len(self._levels()) or 1)))
-        shakes = min(spare, self.graph.size // 10, len(_SHAKES)) if self.top > 1 else 0
-        for scale in _SHAKES[:shakes]:
+        levels = self._levels()
+        if not thorough or not levels:
+            return self._sweep(solution, levels, sweeps=1, thorough=False)
+        spare_sweeps = _CHEAP_SWEEPS // (self.graph.size * len(levels))
+        if not spare_sweeps:
+            # The lowest level has most landmarks to place, so it gains most from a second turn.
+            return self._sweep(solution, [*reversed(levels), levels[0]], sweeps=1, thorough=True)
+        for scale in _SHAKES[: min(spare_sweeps, self.largest // 10) * (len(levels) > 1)]:
             solution = self._shake(solution, scale)
-        return self._sweep(solution, sweeps=3 if spare or self.top == 1 else 1, thorough=True)
+        return self._sweep(solution, levels, sweeps=3, thorough=True)
 
-    def _sweep(self, solution: Solution, sweeps: int, thorough: bool) -> Solution:
-        """Choose each level in turn, from the bottom, for as long as that pays."""
+    def _sweep(
+        self, solution: Solution, levels: Sequence[int], sweeps: int, thorough: bool
+    ) -> Solution:
+        """Choose each level in turn, and again for as long as that pays."""
         with suppress(OutOfTimeError):
             for _ in range(sweeps):
                 before = solution.entries
-                levels = self._levels()
                 for index in self.work.track(levels, "Choosing landmarks", len(levels)):
-                    self.work.check_time()
-                    problem = level_problem(self, solution, index, 1 if thorough else _DRAFT_SHARE)
-                    is_open = self.solve(problem, solution.level == index, thorough)
-                    solution = self.better(solution, with_level(solution.level, index, is_open))
+                    if not self.is_least(solution, per_node=2):
+                        solution = self.better(solution, self._choose(solution, index, thorough))
                 if solution.entries > before * (0.998 if thorough else 0.99):
                     break
         return solution
+
+    def _choose(self, solution: Solution, index: int, thorough: bool, price: float = 1) -> Ints:
+        self.work.check_time()
+        problem = level_problem(self, solution, index, 1 if thorough else _DRAFT_SHARE)
+        is_open = self.solve(problem.repriced(price), solution.level == index, thorough)
+        return with_level(solution.level, index, is_open)
 
     def _shake(self, solution: Solution, scale: float) -> Solution:
         """Choose the top level at a false price, and let the rest settle around it.
@@ -83,12 +92,10 @@ class ThorupZwick(Scheme):
         Each level is fitted to its neighbours, so sweeps alone seldom change the top one's size.
         """
         with suppress(OutOfTimeError):
-            self.work.check_time()
-            problem = level_problem(self, solution, self.top, _DRAFT_SHARE)
-            repriced = problem._replace(opening=scale * problem.opening)
-            is_open = self.solve(repriced, solution.level == self.top, thorough=False)
-            shaken = self.evaluate(with_level(solution.level, self.top, is_open))
-            return self.better(solution, self._sweep(shaken, 3, thorough=False).level)
+            shaken = self.evaluate(self._choose(solution, self.top, thorough=False, price=scale))
+            return self.better(
+                solution, self._sweep(shaken, self._levels(), sweeps=3, thorough=False).level
+            )
         return solution
 
     def certify(self, solution: Solution, insist: bool) -> tuple[Solution, float | None]:
@@ -100,19 +107,21 @@ class ThorupZwick(Scheme):
         if problem is None:
             return solution, None
         # Entries are whole, so a gap below 1 is none.
-        is_open, bound = certified(problem, solution.level == 1, self.rng, self.work, 0.9)
+        is_open, bound = certified(
+            problem, solution.level == 1, steps_for(self), self.rng, self.work, close_enough=0.9
+        )
         return self.better(solution, with_level(solution.level, 1, is_open)), math.ceil(bound)
 
     def solve(self, problem: Problem, current: Mask, thorough: bool) -> Mask:
         start = min(current, greedy(problem), key=lambda is_open: total_cost(problem, is_open))
         pairs = len(problem.by_client.members) + 1
         affordable = max(10, 6e7 / pairs) if thorough else max(3, 6e6 / pairs)
-        screenings = int(min(affordable, 60, self.graph.size / 2))
+        screenings = int(min(affordable, 60, self.largest / 2))
         return local_search(problem, start, screenings, self.rng, self.work)
 
     def _levels(self) -> range:
         """The levels worth choosing. Each must halve the one below, so a large k wastes some."""
-        useful = min(self.top, max(1, int(math.log2(self.graph.size))))
+        useful = min(self.top, max(1, int(math.log2(self.largest))))
         return range(self.top - useful + 1, self.top + 1)
 
     def start(self) -> Ints:
@@ -131,7 +140,7 @@ class ThorupZwick(Scheme):
         best = by_rank(self.sampler.rank_in_component(draw), 1)
         least = self.estimate(best)
         rank = self.sampler.rank_in_component(self.graph.degrees + draw)
-        for halvings in range(int(math.log2(size))):
+        for halvings in range(int(math.log2(self.largest))):
             level = by_rank(rank, 0.5**halvings)
             if (entries := self.estimate(level)) < least:
                 best, least = level, entries

@@ -25,11 +25,16 @@ class Bound(NamedTuple):
 
 
 def certified(
-    problem: Problem, is_open: Mask, rng: np.random.Generator, work: Work, close_enough: float = 0
+    problem: Problem,
+    is_open: Mask,
+    steps: int,
+    rng: np.random.Generator,
+    work: Work,
+    close_enough: float = 0,
 ) -> tuple[Mask, float]:
     """Bound the problem, and search again from the averaged solution while a gap remains."""
     cost = total_cost(problem, is_open)
-    bound = lagrangian_bound(problem, cost, work, enough=cost - close_enough)
+    bound = lagrangian_bound(problem, cost, steps, work, enough=cost - close_enough)
     for _ in range(_RESTARTS):
         if bound.value > cost - close_enough or work.expired:
             break
@@ -39,13 +44,13 @@ def certified(
     return is_open, bound.value
 
 
-def lagrangian_bound(problem: Problem, known_cost: float, work: Work, enough: float) -> Bound:
+def lagrangian_bound(
+    problem: Problem, known_cost: float, steps: int, work: Work, enough: float
+) -> Bound:
     """Bound a problem with unweighted clients, of which some solution costs `known_cost`.
 
     Stops early if the bound passes `enough`.
     """
-    size = len(problem.by_client.members)
-    steps = int(np.clip(1e10 / (size + 1), 400, min(1200, 400 + size)))
     relaxation = _Relaxation(problem, work)
     prices = np.minimum(problem.fallback, known_cost / len(problem.fallback) / 2)
     best, direction, is_open = relaxation.solve(prices)

@@ -39,6 +39,9 @@ class Problem(NamedTuple):
     fallback: Floats  # what a client pays if nothing on its list is open; no less than any of it
     weight: Floats  # how many clients each one stands for
 
+    def repriced(self, scale: float) -> "Problem":
+        return self._replace(opening=scale * self.opening)
+
     @property
     def chunk_count(self) -> int:
         """Into how many parts to cut a pass over the pairs, so that threads repay their cost."""

@@ -1,0 +1,138 @@
+"""The claims of Dinitz and Zhang, reproduced, and the reach of their programs.
+
+python benchmarks/paper.py [claims] [programs]
+"""
+
+import itertools
+from pathlib import Path
+
+import networkx
+import numpy as np
+from common import heading, load, main, row, timed
+from matplotlib.figure import Figure
+
+import graphoracle
+
+PICTURE = Path(__file__).resolve().parents[1] / "docs" / "paper.png"
+COVER_INSTANCES = (
+    [{0, 1}, {0}],
+    [{0, 1}, {1, 2}, {2}],
+    [{0, 1}, {2}, {3}],
+)
+
+
+def cycle_gap(axes):
+    heading("cycle", "`LP_TZ3`", "best found", "ratio", "optimum, where proven")
+    sizes, ratios = (8, 16, 32, 64, 128, 256), []
+    for size in sizes:
+        cycle = networkx.cycle_graph(size)
+        info = graphoracle.build(cycle, kind="tz3", method="lp").info
+        exact = graphoracle.build(cycle, kind="tz3", method="exact", time_limit=20).info
+        entries = min(info["entries"], exact["entries"])
+        ratios.append(entries / info["lower_bound"])
+        proven = entries if exact["optimal"] else ""
+        row(size, f"{info['lower_bound']:,.1f}", f"{entries:,}", f"{ratios[-1]:.2f}", proven)
+    axes.semilogx(sizes, ratios, "o-", base=2)
+    axes.set(title="The gap of LP_TZ3 on cycles", xlabel="nodes", ylabel="best found / LP")
+
+
+def set_cover_metric(sets):
+    """A group of points for each element and each set; 1 apart within a group or a membership."""
+    elements = sorted(set().union(*sets))
+    near = np.eye(len(elements) + len(sets), dtype=int)
+    for index, members in enumerate(sets, len(elements)):
+        near[index, list(members)] = near[list(members), index] = 1
+    matrix = 2 - np.kron(near, np.ones((3 * len(near),) * 2, int))
+    np.fill_diagonal(matrix, 0)
+    return graphoracle.from_distances(matrix)
+
+
+def cover_size(sets):
+    everything = set().union(*sets)
+    covers = (c for size in range(len(sets)) for c in itertools.combinations(sets, size + 1))
+    return next(len(cover) for cover in covers if set().union(*cover) == everything)
+
+
+def set_cover(axes):
+    heading("sets", "smallest cover", "points", "`pr` optimum", "optimum / points")
+    covers, ratios = [], []
+    for sets in COVER_INSTANCES:
+        info = graphoracle.build(set_cover_metric(sets), kind="pr", method="exact").info
+        assert info["optimal"]
+        covers.append(cover_size(sets))
+        ratios.append(info["entries"] / info["nodes"])
+        row(
+            ", ".join(map(str, sets)), covers[-1], info["nodes"], info["entries"], f"{ratios[-1]:g}"
+        )
+    axes.plot(covers, ratios, "o")
+    axes.axline((1, 1), slope=1, color="0.8", zorder=0)
+    axes.set(title="pr solves set cover", xlabel="smallest cover", ylabel="pr optimum / points")
+    axes.set(xticks=covers, yticks=covers)
+
+
+def remote_clusters(axes):
+    """A social core of 1,000 nodes, and 10 cliques of 5 at the ends of long edges."""
+    graph = networkx.barabasi_albert_graph(1000, 2, seed=0)
+    networkx.set_edge_attributes(graph, 1, "weight")
+    for cluster in range(10):
+        members = range(len(graph), len(graph) + 5)
+        graph.add_edges_from(itertools.combinations(members, 2), weight=1)
+        graph.add_edge(100 * cluster, members[0], weight=1000)
+    counts, entries = (0, 10, 25, 50, 75), {}
+    for kind in ("tz2", "pr"):
+        entries[kind] = [
+            graphoracle.build(graph, kind=kind, outliers=f).info["entries"] for f in counts
+        ]
+        axes.plot(counts, entries[kind], "o-", label=kind)
+    heading("outliers", *(f"`{kind}`" for kind in entries))
+    for at, count in enumerate(counts):
+        row(count, *(f"{sizes[at]:,} ({sizes[at] / sizes[0]:.0%})" for sizes in entries.values()))
+    axes.set(title="Remote clusters", xlabel="outliers", ylabel="entries", ylim=(0, None))
+    axes.legend(frameon=False)
+
+
+def claims():
+    figure = Figure(figsize=(11, 3.3), layout="tight")
+    for claim, axes in zip(
+        (cycle_gap, set_cover, remote_clusters), figure.subplots(1, 3), strict=True
+    ):
+        claim(axes)
+        axes.spines[["top", "right"]].set_visible(False)
+    figure.savefig(PICTURE, dpi=100)
+
+
+def programs():
+    roads = networkx.Graph()
+    roads.add_weighted_edges_from(load("Rome").edges())
+    outwards = list(networkx.single_source_dijkstra_path_length(roads, 1))
+    heading("method", "kind", "graph", "nodes", "entries", "lower bound", "time")
+    for method, kind, outliers, sides in (
+        ("lp", "tz2", 0, (25, 40)),
+        ("lp", "pr", 0, (10, 20)),
+        ("exact", "tz2", 0, (15, 20)),
+        ("sdp", "tz2", 10, (10, 10)),
+        ("sdp", "pr", 10, (10, 10)),
+    ):
+        grid = networkx.grid_2d_graph(*sides)
+        for name, graph in (
+            ("grid", grid),
+            ("part of Rome", roads.subgraph(outwards[: len(grid)])),
+        ):
+            oracle, seconds = timed(
+                graphoracle.build, graph, kind=kind, method=method, outliers=outliers
+            )
+            entries, bound = oracle.info["entries"], oracle.info["lower_bound"]
+            what = f"`{kind}`" + f", {outliers} outliers" * bool(outliers)
+            row(
+                f"`{method}`",
+                what,
+                name,
+                f"{len(graph):,}",
+                f"{entries:,}",
+                f"{bound:,.1f}",
+                f"{seconds:.1f} s",
+            )
+
+
+if __name__ == "__main__":
+    main({"claims": claims, "programs": programs})
