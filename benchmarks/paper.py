@@ -36,15 +36,21 @@ def cycle_gap(axes):
     axes.set(title="The gap of LP_TZ3 on cycles", xlabel="nodes", ylabel="best found / LP")
 
 
-def set_cover_metric(sets):
-    """A group of points for each element and each set; 1 apart within a group or a membership."""
-    elements = sorted(set().union(*sets))
-    near = np.eye(len(elements) + len(sets), dtype=int)
-    for index, members in enumerate(sets, len(elements)):
+def set_cover_optimum(sets, as_printed):
+    """Return the `pr` optimum over the number of points, of which each element and each set has
+    a group. Points are 1 apart within a group or a membership, and otherwise 2. The corrected
+    construction also puts any two sets 1 apart."""
+    elements = len(set().union(*sets))
+    near = np.eye(elements + len(sets), dtype=int)
+    for index, members in enumerate(sets, elements):
         near[index, list(members)] = near[list(members), index] = 1
+    if not as_printed:
+        near[elements:, elements:] = 1
     matrix = 2 - np.kron(near, np.ones((3 * len(near),) * 2, int))
     np.fill_diagonal(matrix, 0)
-    return graphoracle.from_distances(matrix)
+    info = graphoracle.build(graphoracle.from_distances(matrix), kind="pr", method="exact").info
+    assert info["optimal"]
+    return info["entries"] / info["nodes"]
 
 
 def cover_size(sets):
@@ -54,31 +60,30 @@ def cover_size(sets):
 
 
 def set_cover(axes):
-    heading("sets", "smallest cover", "points", "`pr` optimum", "optimum / points")
-    covers, ratios = [], []
-    for sets in COVER_INSTANCES:
-        info = graphoracle.build(set_cover_metric(sets), kind="pr", method="exact").info
-        assert info["optimal"]
-        covers.append(cover_size(sets))
-        ratios.append(info["entries"] / info["nodes"])
-        row(
-            ", ".join(map(str, sets)), covers[-1], info["nodes"], info["entries"], f"{ratios[-1]:g}"
-        )
-    axes.plot(covers, ratios, "o")
-    axes.axline((1, 1), slope=1, color="0.8", zorder=0)
-    axes.set(title="pr solves set cover", xlabel="smallest cover", ylabel="pr optimum / points")
+    covers = [cover_size(sets) for sets in COVER_INSTANCES]
+    corrected, printed = (
+        [set_cover_optimum(sets, as_printed) for sets in COVER_INSTANCES]
+        for as_printed in (False, True)
+    )
+    heading("sets", "smallest cover", "`pr` optimum / n, corrected", "as printed")
+    for sets, *figures in zip(COVER_INSTANCES, covers, corrected, printed, strict=True):
+        row(", ".join(map(str, sets)), *(f"{figure:g}" for figure in figures))
+    axes.plot(covers, corrected, "o-", label="corrected")
+    axes.plot(covers, printed, "x", color="C3", label="as printed")
+    axes.set(title="pr solves set cover", xlabel="smallest cover", ylabel="pr optimum / n")
     axes.set(xticks=covers, yticks=covers)
+    axes.legend(frameon=False)
 
 
 def remote_clusters(axes):
-    """A social core of 1,000 nodes, and 10 cliques of 5 at the ends of long edges."""
-    graph = networkx.barabasi_albert_graph(1000, 2, seed=0)
+    """A hub with 5,000 spokes, three of which lead on, by a long edge, to a clique of 100."""
+    graph = networkx.star_graph(5000)
     networkx.set_edge_attributes(graph, 1, "weight")
-    for cluster in range(10):
-        members = range(len(graph), len(graph) + 5)
+    for spoke in (1, 2, 3):
+        members = range(len(graph), len(graph) + 100)
         graph.add_edges_from(itertools.combinations(members, 2), weight=1)
-        graph.add_edge(100 * cluster, members[0], weight=1000)
-    counts, entries = (0, 10, 25, 50, 75), {}
+        graph.add_edge(spoke, members[0], weight=1000)
+    counts, entries = (0, 50, 100, 200, 300, 400), {}
     for kind in ("tz2", "pr"):
         entries[kind] = [
             graphoracle.build(graph, kind=kind, outliers=f).info["entries"] for f in counts

@@ -138,19 +138,17 @@ def test_exact_out_of_time_gives_its_gap_and_claims_no_more(seconds):
     assert_sound(oracle, graph)
 
 
-def test_the_set_cover_construction_costs_the_cover_size_times_n():
-    sets, elements = [{0, 1}, {1, 2}, {2}], range(3)
-    groups = [*elements, *sets]
-    points = [group for group in range(len(groups)) for _ in range(3 * len(groups))]
-
-    def joined(a, b):
-        return a == b or (a < len(elements) <= b and groups[a] in groups[b])
-
-    matrix = np.array([[2 - joined(min(a, b), max(a, b)) for a in points] for b in points])
+@pytest.mark.parametrize(
+    ("between_sets", "optimum"), [(1, 1), (2, 2)], ids=["corrected", "printed"]
+)
+def test_the_set_cover_construction(between_sets, optimum):
+    """The elements a and b, and the sets {a, b} and {a}: one set covers, so the optimum should
+    be 1 times the points. As printed, the set left out needs a landmark too."""
+    groups = [[1, 2, 1, 1], [2, 1, 1, 2], [1, 1, 1, between_sets], [1, 2, between_sets, 1]]
+    matrix = np.kron(groups, np.ones((12, 12), int))
     np.fill_diagonal(matrix, 0)
     info = graphoracle.build(graphoracle.from_distances(matrix), kind="pr", method="exact").info
-    # The third set needs a landmark nearby as well, and an element of it will do.
-    assert (info["entries"], info["optimal"]) == (2 * len(points), True)
+    assert (info["entries"], info["optimal"]) == (optimum * 48, True)
 
 
 @pytest.mark.parametrize("method", ["lp", "exact", "sdp"])
