@@ -22,17 +22,14 @@ COVER_INSTANCES = (
 
 
 def cycle_gap(axes):
-    heading("cycle", "`LP_TZ3`", "best found", "ratio", "optimum, where proven")
-    sizes, ratios = (8, 16, 32, 64, 128, 256), []
+    heading("nodes", "`LP_TZ3`", "best found", "ratio")
+    sizes, ratios = (12, 24, 48, 96, 192), []
     for size in sizes:
-        cycle = networkx.cycle_graph(size)
-        info = graphoracle.build(cycle, kind="tz3", method="lp").info
-        exact = graphoracle.build(cycle, kind="tz3", method="exact", time_limit=20).info
-        entries = min(info["entries"], exact["entries"])
-        ratios.append(entries / info["lower_bound"])
-        proven = entries if exact["optimal"] else ""
-        row(size, f"{info['lower_bound']:,.1f}", f"{entries:,}", f"{ratios[-1]:.2f}", proven)
+        info = graphoracle.build(networkx.cycle_graph(size), kind="tz3", method="lp").info
+        ratios.append(info["entries"] / info["lower_bound"])
+        row(size, f"{info['lower_bound']:,.1f}", f"{info['entries']:,}", f"{ratios[-1]:.2f}")
     axes.semilogx(sizes, ratios, "o-", base=2)
+    axes.set_xticks(sizes, map(str, sizes))
     axes.set(title="The gap of LP_TZ3 on cycles", xlabel="nodes", ylabel="best found / LP")
 
 
@@ -76,14 +73,14 @@ def set_cover(axes):
 
 
 def remote_clusters(axes):
-    """A hub with 5,000 spokes, three of which lead on, by a long edge, to a clique of 100."""
-    graph = networkx.star_graph(5000)
+    """A hub with 1,500 spokes, three of which lead on, by a long edge, to a clique of 50."""
+    graph = networkx.star_graph(1500)
     networkx.set_edge_attributes(graph, 1, "weight")
     for spoke in (1, 2, 3):
-        members = range(len(graph), len(graph) + 100)
+        members = range(len(graph), len(graph) + 50)
         graph.add_edges_from(itertools.combinations(members, 2), weight=1)
         graph.add_edge(spoke, members[0], weight=1000)
-    counts, entries = (0, 50, 100, 200, 300, 400), {}
+    counts, entries = (0, 25, 50, 100, 150, 200), {}
     for kind in ("tz2", "pr"):
         entries[kind] = [
             graphoracle.build(graph, kind=kind, outliers=f).info["entries"] for f in counts

@@ -74,7 +74,10 @@ def verify(file: Path, samples: int, seed: int, as_json: bool) -> None:
 @click.option("--table", metavar="NAME", help="The table to add to a database.  [default: entries]")
 @options.force
 def export(file: Path, output: Path | None, table: str | None, force: bool) -> None:
-    """Write each stored distance as a row of source, target and distance."""
+    """Write the stored distances as CSV or as a table.
+
+    Each entry becomes a row of source, target and distance.
+    """
     header = ["source", "target", "distance"]
     with closing(OracleFile(file)) as oracle:
         if output is None:

@@ -14,8 +14,7 @@ from graphoracle.cli.output import cell, finite, number, print_json, printable, 
 from graphoracle.graph.labels import Label, label_text
 from graphoracle.query.oracle import Oracle
 
-# A label such as -1 is no option.
-_command = click.command(context_settings={"ignore_unknown_options": True})
+_TAKES_LABELS = {"ignore_unknown_options": True}  # a label such as -1 is no option
 _two_nodes = options.together(options.oracle_file, click.argument("u"), click.argument("v"))
 _list_layout = options.together(
     click.option("--column", metavar="COLUMN", help="The column of a list that holds the nodes."),
@@ -23,7 +22,7 @@ _list_layout = options.together(
 )
 
 
-@_command
+@click.command(context_settings=_TAKES_LABELS)
 @options.oracle_file
 @click.argument("nodes", nargs=-1, metavar="[U V]")
 @click.option("--pairs", metavar="FILE", help="A table of pairs, or - for standard input.")
@@ -59,7 +58,7 @@ def query(
         write_csv(["source", "target", "distance"], cells)
 
 
-@_command
+@click.command(context_settings=_TAKES_LABELS)
 @options.oracle_file
 @click.argument("nodes", nargs=-1)
 @click.option("--sources", metavar="FILE", help="A list of nodes for the rows, in place of NODES.")
@@ -91,7 +90,7 @@ def matrix(
         write_csv(["source", *map(cell, vs)], rows)
 
 
-@_command
+@click.command(context_settings=_TAKES_LABELS)
 @options.oracle_file
 @click.argument("u")
 @click.argument("nodes", nargs=-1, metavar="[PLACES]...")
@@ -122,7 +121,7 @@ def nearest(
         write_csv(["node", "distance"], ((cell(node), number(answer)) for node, answer in found))
 
 
-@_command
+@click.command(context_settings=_TAKES_LABELS)
 @_two_nodes
 @click.option("--exact", is_flag=True, help="Find a shortest path.")
 @options.as_json
@@ -139,7 +138,7 @@ def path(file: Path, u: str, v: str, exact: bool, as_json: bool) -> None:
         click.echo("\n".join(printable(label_text(node)) for node in nodes))
 
 
-@_command
+@click.command(context_settings=_TAKES_LABELS)
 @_two_nodes
 @options.tight
 @options.as_json

@@ -5,6 +5,8 @@ from typing import Any
 
 from graphoracle.base.memory import format_bytes
 
+_READING = ("format", "columns", "weights", "direction", "dropped")
+
 
 def guarantee(info: dict[str, Any]) -> str:
     if info["stretch"] == 1:
@@ -16,7 +18,7 @@ def summary(info: dict[str, Any], file_bytes: int) -> dict[str, str]:
     links = "arcs" if info["directed"] else "edges"
     components = f", in {info['components']:,} components" if info["components"] > 1 else ""
     distance = "" if info["stretch"] == 1 else " for a true distance d"
-    fields = {name.capitalize(): text for name, text in info["input"].items()} | {
+    fields = {name.capitalize(): info["input"].get(name) for name in _READING} | {
         "Graph": f"{info['nodes']:,} nodes and {info['edges']:,} {links}{components}",
         "Kind": f"{info['kind']}: answers are {guarantee(info)}{distance}",
         "Why": info["reason"],

@@ -41,6 +41,7 @@ def _check_reach(scheme: Scheme, settings: Settings) -> None:
         return
     timed = method == "exact" and scheme.work.deadline < float("inf")
     limit = _REACH["lp" if timed else method][not splits_by_client(scheme, settings.outliers)]
+    limit = 2 * limit // (scheme.top + 1)  # every level adds as many rows again
     if scheme.graph.size > limit:
         hint = " (more with --time-limit)" if method == "exact" and not timed else ""
         raise TooLargeError(
@@ -77,11 +78,13 @@ def _rounded(scheme: Scheme, settings: Settings) -> Outcome:
     )
     program, epsilon = Program(scheme, settings.outliers), settings.epsilon
     values, bound = solve(program, scheme.first_draft)
+    draft = with_outliers(scheme, scheme.first_draft, settings)
     if values is None:
-        solution = with_outliers(scheme, scheme.first_draft, settings)
+        solution = draft
     elif settings.polish:
         allowed = outliers_allowed(settings.outliers, epsilon, program.size)
-        solution = _polished(scheme, round_at_best_scale(program, values, epsilon), allowed)
+        polished = _polished(scheme, round_at_best_scale(program, values, epsilon), allowed)
+        solution = min(polished, draft, key=lambda rival: rival.entries)
     else:
         solution = round_as_printed(program, values, epsilon)
     refused = int((~solution.kept).sum())

@@ -22,7 +22,7 @@ from graphoracle.optimize.scheme import Scheme, Solution
 from graphoracle.optimize.shortlists import PILOT_CLIENTS, Budget, balls_around, shortlists
 
 _PROMISING = 0.5  # a move is counted if the model has it within this share of an opening cost
-_PAIRS_READ = 1e9  # in a round, unless the oracle is large
+_PAIRS_READ = 1e9  # in a round, unless the oracle is very small or very large
 
 
 class _Model(NamedTuple):
@@ -53,7 +53,8 @@ def search_pairs(scheme: Scheme, solution: Solution, additive: int, temperatures
         new_scratch(model.linear),
     )
     listed = np.flatnonzero(np.diff(model.radii.by_facility.starts) | (solution.level == 1))
-    most_read = max(_PAIRS_READ, 10 * solution.entries) / len(temperatures)
+    entries = float(solution.entries)
+    most_read = np.clip(_PAIRS_READ, 10 * entries, 2000 * entries) / len(temperatures)
     for temperature in temperatures:
         if scheme.work.expired:
             break

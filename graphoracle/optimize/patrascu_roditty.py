@@ -77,7 +77,7 @@ class PatrascuRoditty(Scheme):
         bound = lagrangian_bound(
             problem, solution.entries, steps_for(self) // 2, self.work, solution.entries - 0.9
         )
-        return solution, max(0, math.ceil(bound.value))
+        return solution, math.ceil(bound.value)
 
     def surely_above(self, entries: float) -> bool:
         # By the argument of `certify`, this is at least half of the best `tz2`, less the diagonal.

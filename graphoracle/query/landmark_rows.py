@@ -8,7 +8,7 @@ import numpy as np
 
 from graphoracle.base.arrays import Array
 from graphoracle.graph.graph import FLOAT_TOLERANCE
-from graphoracle.query.algorithm import Rows, by_row, is_index
+from graphoracle.query.algorithm import Algorithm, Query, Rows, by_row, is_index
 from graphoracle.store.contents import Contents
 from graphoracle.tables.layout import home_slot
 
@@ -119,4 +119,10 @@ def touch(t: Tables, u: int, v: int) -> float:
     return total
 
 
-HELPERS = (home_slot, hashed, held, via_top, first_probe)
+def algorithm(
+    distance: Query, tight: Query, waypoint: Query, stored: Query, helpers: tuple[Any, ...]
+) -> Algorithm:
+    helpers += (home_slot, hashed, held, via_top, first_probe)
+    return Algorithm(
+        tables, faults, entries, distance, tight, lower, waypoint, stored, touch, helpers
+    )

@@ -2,9 +2,7 @@
 
 import math
 
-from graphoracle.query import landmark_rows
-from graphoracle.query.algorithm import Algorithm
-from graphoracle.query.landmark_rows import Tables, hashed, held, via_top
+from graphoracle.query.landmark_rows import Tables, algorithm, hashed, held, via_top
 
 
 def stored(t: Tables, node: int, target: int) -> float:
@@ -39,15 +37,4 @@ def tight(t: Tables, u: int, v: int) -> float:
     return best if best == math.inf else min(best, via_top(t, u, v)[1])
 
 
-ALGORITHM = Algorithm(
-    landmark_rows.tables,
-    landmark_rows.faults,
-    landmark_rows.entries,
-    distance,
-    tight,
-    landmark_rows.lower,
-    waypoint,
-    stored,
-    landmark_rows.touch,
-    helpers=(*landmark_rows.HELPERS, route, distance),
-)
+ALGORITHM = algorithm(distance, tight, waypoint, stored, helpers=(route, distance))

@@ -2,9 +2,7 @@
 
 import math
 
-from graphoracle.query import landmark_rows
-from graphoracle.query.algorithm import Algorithm
-from graphoracle.query.landmark_rows import Tables, hashed, held, via_top
+from graphoracle.query.landmark_rows import Tables, algorithm, hashed, held, via_top
 
 
 def climb(t: Tables, u: int, v: int) -> tuple[float, int]:
@@ -50,15 +48,4 @@ def stored(t: Tables, node: int, target: int) -> float:
     return held(t, node, target)
 
 
-ALGORITHM = Algorithm(
-    landmark_rows.tables,
-    landmark_rows.faults,
-    landmark_rows.entries,
-    distance,
-    tight,
-    landmark_rows.lower,
-    waypoint,
-    stored,
-    landmark_rows.touch,
-    helpers=(*landmark_rows.HELPERS, climb, route, distance),
-)
+ALGORITHM = algorithm(distance, tight, waypoint, stored, helpers=(climb, route, distance))

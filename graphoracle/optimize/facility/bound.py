@@ -75,7 +75,7 @@ def lagrangian_bound(
             best, prices, stalled = value, trial, 0
         elif (stalled := stalled + 1) % 10 == 0:
             pace *= 0.66
-    return Bound(best - _ROUNDING * known_cost, openness)
+    return Bound(max(0.0, best - _ROUNDING * known_cost), openness)
 
 
 class _Relaxation:

@@ -1,0 +1,91 @@
+"""The docs run and cover the interface, and imports go one way."""
+
+import ast
+import doctest
+import inspect
+import os
+import re
+import subprocess
+import sys
+from pathlib import Path
+
+import click
+import pytest
+
+import graphoracle
+from graphoracle.cli import cli
+from tests.checks import ROOT, TOWN
+
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+LAYERS = "base graph readers optimize tables store query kinds build compare cli".split()  # noqa: SIM905
+
+
+def examples(language, pages):
+    return [
+        pytest.param(code, id=f"{page.name}-{number}")
+        for page in pages
+        for number, code in enumerate(
+            re.findall(f"```{language}\n(.*?)```", page.read_text(), re.S)
+        )
+    ]
+
+
+@pytest.fixture
+def checkout(tmp_path, monkeypatch):
+    (tmp_path / "sample_graphs").symlink_to(ROOT / "sample_graphs")
+    monkeypatch.chdir(tmp_path)
+
+
+@pytest.mark.parametrize("code", examples("python", [p for p in PAGES if p.name != "scale.md"]))
+@pytest.mark.usefixtures("checkout")
+def test_python_examples_run(code):
+    exec(code, {})
+
+
+@pytest.mark.parametrize("code", examples("sh", PAGES))
+@pytest.mark.usefixtures("checkout")
+def test_shell_examples_run_and_print_what_they_say(code):
+    script = re.sub(r"(?m)^(pip|make) .*", "", code)
+    path = os.pathsep.join([str(Path(sys.executable).parent), os.environ["PATH"]])
+    output = subprocess.check_output(
+        ["bash", "-ec", script], env=os.environ | {"PATH": path}, text=True
+    )
+    assert set(re.findall(r"# prints (.*)", code)) <= set(output.splitlines())
+
+
+def test_the_docstring_example():
+    results = doctest.testmod(sys.modules["graphoracle.build"])
+    assert (results.failed, results.attempted) == (0, 1)
+
+
+def test_the_interface_is_documented():
+    text, context = "".join(page.read_text() for page in PAGES), click.Context(cli)
+    members = [name for name in vars(graphoracle.Oracle) if not name.startswith("_")]
+    options = [*inspect.signature(graphoracle.build).parameters]
+    for name in [*graphoracle.__all__, *members, *options, *graphoracle.build(TOWN).info]:
+        assert re.search(rf"[`.]{name}\b|\({name},|\*\*{name}|{name} options", text), name
+    commands = {name: cli.get_command(context, name) for name in cli.list_commands(context)}
+    assert len({command.help for command in commands.values()}) == len(commands)
+    for name, command in commands.items():
+        assert f"graphoracle {name} " in text
+        for parameter in command.params:
+            assert isinstance(parameter, click.Argument) or parameter.help
+
+
+def test_links_lead_somewhere():
+    for page in PAGES:
+        for target, anchor in re.findall(r"\]\((?!http)([^)#]*)#?([^)]*)\)", page.read_text()):
+            linked = page.parent / target if target else page
+            assert linked.exists(), (page, target)
+            if anchor:
+                headings = re.findall(r"(?m)^#+ (.*)", linked.read_text().lower())
+                assert anchor in [re.sub(r"[^\w -]", "", h).replace(" ", "-") for h in headings]
+
+
+def test_imports_go_one_way():
+    package = ROOT / "graphoracle"
+    for path in set(package.rglob("*.py")) - set(package.glob("__*.py")):
+        own = LAYERS.index(path.relative_to(package).parts[0].removesuffix(".py"))
+        for node in ast.walk(ast.parse(path.read_text())):
+            if isinstance(node, ast.ImportFrom) and node.module.startswith("graphoracle."):
+                assert LAYERS.index(node.module.split(".")[1]) <= own, (path, node.module)
