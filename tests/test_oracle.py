@@ -184,6 +184,9 @@ def test_nearest(make):
     assert oracle.nearest("a", places, count=None, radius=3) == [("e", 3), ("c", 3)]
     assert oracle.nearest("a", ["d"]) == [("d", 7)]
     assert oracle.nearest("a", []) == []
+    for wrong in ({"count": 1.5}, {"count": -1}, {"radius": math.nan}):
+        with pytest.raises(InputError, match="at least 0"):
+            oracle.nearest("a", places, **wrong)
 
 
 def test_sql_function(make):
@@ -238,6 +241,7 @@ def test_largest_component():
         ({"seed": -1}, InputError, "seed"),
         ({"landmarks": [["a"], ["b"]]}, InputError, "'b' is in list 2"),
         ({"landmarks": [["a"]], "kind": "tz3"}, InputError, "takes 2"),
+        ({"landmarks": 3}, InputError, "list of lists"),
         ({"landmarks": ["a"]}, InputError, "sequence"),
         ({"landmarks": [["z"]]}, UnknownNodeError, "'z'"),
     ],

@@ -110,7 +110,7 @@ def test_added_rows_reach_the_value_of_the_lp_written_out(kind, seed):
 
 
 @pytest.mark.parametrize("kind", ["tz2", "pr"])
-@pytest.mark.parametrize("epsilon", [None, 0.5])
+@pytest.mark.parametrize("epsilon", [None, 0.5, np.inf])
 @pytest.mark.parametrize("polish", [False, True])
 def test_sdp_roundings_keep_to_their_allowance(kind, epsilon, polish):
     graph = networkx.lollipop_graph(8, 8)

@@ -85,14 +85,18 @@ def test_an_open_oracle_saves_to_any_file_its_own_included(town_file, town_bytes
                 assert (saved.matrix(saved.nodes) == wanted).all()
 
 
-@pytest.mark.parametrize("precious", ["text", "database", "table beside an oracle"])
+@pytest.mark.parametrize(
+    "precious", ["text", "database", "table beside an oracle", "view in an oracle"]
+)
 def test_only_force_overwrites_what_is_not_an_oracle(town_file, precious):
     path = town_file if "oracle" in precious else town_file.with_name("mine")
     if precious == "text":
         path.write_bytes(TOWN.read_bytes())
     else:
         with closing(sqlite3.connect(path)) as connection:
-            connection.execute("CREATE TABLE orders (id)")
+            connection.execute(
+                f"CREATE {'VIEW' if 'view' in precious else 'TABLE'} mine AS SELECT 1"
+            )
     before, oracle = path.read_bytes(), graphoracle.build(TOWN)
     for write in (oracle.save, lambda path: graphoracle.build(TOWN, output=path)):
         with pytest.raises(OracleFileError, match="--force"):

@@ -17,7 +17,7 @@ from graphoracle.graph.clusters import Clusters, count_members, list_members
 from graphoracle.graph.nearest import second_nearest_distance
 from graphoracle.optimize.facility.assignment import Assignment, assign, move
 from graphoracle.optimize.facility.problem import Lists, Problem, make_problem
-from graphoracle.optimize.facility.search import Scratch, best_move, new_scratch
+from graphoracle.optimize.facility.search import Scratch, best_move, most_moves, new_scratch
 from graphoracle.optimize.scheme import Scheme, Solution
 from graphoracle.optimize.shortlists import PILOT_CLIENTS, Budget, balls_around, shortlists
 
@@ -61,7 +61,7 @@ def search_pairs(scheme: Scheme, solution: Solution, additive: int, temperatures
         facilities = scheme.rng.permutation(listed)
         noise = temperature * scheme.rng.standard_exponential(len(listed))
         allowance = noise * model.radii.opening[facilities] - 1e-6
-        _sweep(model, scratch, facilities, allowance, most_read)
+        _sweep(model, scratch, facilities, allowance, most_read, most_moves(model.radii_state))
     return model.radii_state.is_open
 
 
@@ -174,11 +174,16 @@ def _count_change(model: _Model, scratch: _Scratch, changed: Ints) -> tuple[floa
 
 @kernel
 def _sweep(
-    model: _Model, scratch: _Scratch, facilities: Ints, allowance: Floats, most_read: float
+    model: _Model,
+    scratch: _Scratch,
+    facilities: Ints,
+    allowance: Floats,
+    most_read: float,
+    moves_left: int,
 ) -> None:
     opening, state, total_read = model.radii.opening, model.radii_state, 0
     for position, facility in enumerate(facilities):
-        if total_read > most_read:
+        if total_read > most_read or moves_left == 0:
             break
         guess, added, dropped = best_move(
             model.linear, model.linear_state, facility, scratch.linear
@@ -191,5 +196,6 @@ def _sweep(
         if change + opening[facility] * (int(added >= 0) - int(dropped >= 0)) < allowance[position]:
             move(model.radii, state, added, dropped)
             move(model.linear, model.linear_state, added, dropped)
+            moves_left -= 1
         for client in changed:
             scratch.radius[client] = scratch.trial[client] = state.best_cost[client]

@@ -1,6 +1,6 @@
 """What the user asks of the optimiser."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Sequence, Sized
 from dataclasses import dataclass
 from typing import Any
 
@@ -28,5 +28,7 @@ class Settings:
         check_number("epsilon", self.epsilon, least=1e-9)
         if self.epsilon is not None and (self.method != "sdp" or not self.outliers):
             raise InputError("--epsilon needs --method sdp and --outliers")
+        if not isinstance(self.landmarks, Sized | None):
+            raise InputError(f"landmarks must be a list of lists of nodes, not {self.landmarks!r}")
         if self.landmarks is not None and self.method != "auto":
             raise InputError("given landmarks leave nothing for a method to choose")

@@ -75,7 +75,7 @@ def shortlists(
 ) -> Shortlists:
     """List a sample of the clients, and leave facilities out, as far as `budget` demands."""
     trial, scale = pilot(scheme, balls, clients)
-    stride = max(least_stride, trial.scanned * scale / budget.arcs)
+    stride = max(1, least_stride, trial.scanned * scale / budget.arcs)
     useful = max(_CHEAP_PAIRS, _USEFUL_LENGTH * clients.sum() / stride)
     room = min(budget.pairs, useful) * stride / scale
     if len(trial.facilities) > room:

@@ -107,11 +107,11 @@ def first_probe(t: Tables, holder: int, key: int) -> float:
     first, end = t.starts[holder], t.starts[holder + 1]
     if t.columns[key] or first == end:
         return held(t, holder, key)
-    return t.keys[first + home_slot(key, end - first)] + 0.0
+    return float(t.keys[first + home_slot(key, end - first)])
 
 
 def touch(t: Tables, u: int, v: int) -> float:
-    total = t.components[u] + first_probe(t, u, v) + t.components[v] + first_probe(t, v, u)
+    total: float = t.components[u] + first_probe(t, u, v) + t.components[v] + first_probe(t, v, u)
     for level in range(t.levels):
         of_u, of_v = u * t.levels + level, v * t.levels + level
         total += first_probe(t, v, t.pivots[of_u]) + t.pivot_distances[of_u]

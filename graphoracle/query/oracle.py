@@ -22,6 +22,7 @@ from graphoracle.base.errors import (
     notice,
 )
 from graphoracle.base.memory import require_memory
+from graphoracle.base.options import check_number
 from graphoracle.graph.graph import FLOAT_TOLERANCE
 from graphoracle.graph.labels import Label
 from graphoracle.query.algorithm import Query
@@ -159,8 +160,8 @@ class Oracle:
         Places that are unreachable or beyond `radius` are left out, and so, with a warning, are
         outliers. `count=None` returns all the rest. Ties keep the order of `places`.
         """
-        if (count is not None and count < 0) or (radius is not None and not radius >= 0):
-            raise InputError("count and radius must be numbers, and not negative")
+        check_number("count", count, least=0, whole=True)
+        check_number("radius", radius, least=0)
         u, nodes = self._number(source), self._nodes.number_all(places)
         nodes = nodes[np.sort(np.unique(nodes, return_index=True)[1])]
         answers = self._answers(np.full(len(nodes), u), nodes, tight)

@@ -71,7 +71,8 @@ def _notice_lookalikes(texts: Sequence[str]) -> None:
     """Point out two labels that are probably one node: Quay and QUAY, or 7 and 7.0."""
     seen: dict[str, str] = {}
     for text in texts:
-        plain = unicodedata.normalize("NFKC", text).removesuffix(".0").removesuffix(".")
+        plain = " ".join(unicodedata.normalize("NFKC", text).split())
+        plain = plain.removesuffix(".0").removesuffix(".")
         # Short labels and codes, such as a and A or x1B and X1b, often differ on purpose.
         wordlike = len(plain) > 2 and plain.replace(" ", "").isalpha()
         twin = seen.setdefault(plain.casefold() if wordlike else plain, text)

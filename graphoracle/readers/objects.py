@@ -15,7 +15,7 @@ from graphoracle.readers import nodes
 from graphoracle.readers.edges import Edges
 from graphoracle.readers.limits import check_node_count
 from graphoracle.readers.options import COLUMN_OPTIONS, WEIGHT_OPTIONS, Options
-from graphoracle.readers.tabular import attributes
+from graphoracle.readers.tabular import attributes, vocabulary
 from graphoracle.readers.tabular.columns import SAMPLE_ROWS, Column
 from graphoracle.readers.tabular.records import Records, Values, read_records
 from graphoracle.readers.weights import as_weights
@@ -88,7 +88,9 @@ def _from_networkx(graph: Any, options: Options) -> Edges:
 
 def _from_frame(frame: Any, options: Options) -> Edges:
     # OSMnx keeps u, v and key in the index.
-    if frame.index.nlevels > 1 and not set(frame.index.names) & {None, *frame.columns}:
+    pairs = vocabulary.end_pairs([str(name) for name in (frame.index.name, *frame.columns)])
+    holds_ends = frame.index.nlevels > 1 or (pairs and 0 in pairs[0])
+    if holds_ends and not set(frame.index.names) & {None, *frame.columns}:
         frame = frame.reset_index()
 
     def values(position: int, rows: int | None = None) -> Values:

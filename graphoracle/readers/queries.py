@@ -12,7 +12,12 @@ from graphoracle.readers.tabular import vocabulary
 from graphoracle.readers.tabular.columns import Column, choose_ends, find_column
 from graphoracle.readers.text.decode import check_line_lengths, decode, line_at
 from graphoracle.readers.text.dialect import SPACES, Row
-from graphoracle.readers.text.header import MAX_TITLE_ROWS, chosen_names, heads_numbers
+from graphoracle.readers.text.header import (
+    MAX_TITLE_ROWS,
+    chosen_names,
+    heads_numbers,
+    numbers_columns,
+)
 from graphoracle.readers.text.sniff import sniff, usual_width
 from graphoracle.readers.text.table import Table
 from graphoracle.readers.text.unpack import FilePath, load
@@ -116,6 +121,8 @@ def _below_header(
     rows = whole.sample
     if header is False or not rows:
         return whole.below(0)
+    if not rows[0].cells[0] and numbers_columns(rows[0]):
+        return whole.below(1, rows[0])
     width = usual_width(rows)
     for index, row in enumerate(rows[:MAX_TITLE_ROWS]):
         if chosen and chosen <= {cell.casefold() for cell in row.cells}:
@@ -205,28 +212,46 @@ def _pair_columns(table: Table, is_node: IsNode, options: Options) -> Sequence[C
     else:
         candidates = columns
     ends = choose_ends(candidates, columns, options, f"line {table.first_line}")
-    if len(known) > 2 and not table.header and options.source is None:
-        if len(table.sample) > 2 and ends[0].is_counter:
+    by_name = tuple(end.position for end in ends) in named
+    if len(columns) > 2 and not by_name and options.source is None:
+        others = [
+            c
+            for c in columns
+            if c.position not in (end.position for end in ends)
+            and (c.is_numeric or c.position in positions)
+        ]
+        if others and _may_number_rows(ends[0]):
             raise InputError(
                 f"line {table.first_line}: {ends[0]} may hold nodes or row numbers: "
                 "give --source and --target"
             )
-        notice(f"the pairs were read from {listed(ends)}: --source and --target choose others")
+        if any(column.position in positions and column.name != "" for column in others):
+            notice(f"the pairs were read from {listed(ends)}: --source and --target choose others")
     return ends
+
+
+def _may_number_rows(column: Column) -> bool:
+    called_so = column.name is not None and vocabulary.is_row_id(column.name)
+    return column.is_counter and (called_so or len(column.sample) > 2)
 
 
 def _place_column(table: Table, is_node: IsNode) -> Column:
     columns = [column for column in table.columns() if not column.is_blank]
-    known = _node_columns(table, is_node) or columns
+    columns = [column for column in columns if column.name != ""] or columns  # not an index
+    positions = {column.position for column in _node_columns(table, is_node)}
+    known = [column for column in columns if column.position in positions] or columns
     named = [
         column
-        for column in known
-        if {"node", "nodes"} & set(vocabulary.words_of(column.name or ""))
+        for column in columns
+        if {"node", "nodes"} & set(words := vocabulary.words_of(column.name or ""))
+        if column in known or words in (("node",), ("nodes",), ("node", "id"))
     ]
-    indexless = [column for column in known if column.name != ""]
-    for candidates in (known, named, indexless):
-        if len(candidates) == 1:
-            return candidates[0]
+    if len(named) == 1:
+        return named[0]
+    if len(known) == 1:
+        if known[0].is_counter and any(c.is_numeric for c in columns if c not in known):
+            notice(f"the places were read from {known[0]}, which counts the rows: --column chooses")
+        return known[0]
     raise InputError(
         f"line {table.first_line}: cannot tell which of {listed(known)} holds the places: "
         "give --column, or write one place on each line"

@@ -26,7 +26,7 @@ def check_oracle_target(path: Path, force: bool) -> None:
             )
         if added := _added_tables(path):
             raise OracleFileError(
-                f"{path} holds other tables beside its oracle ({', '.join(added)}): "
+                f"{path} holds other tables or views beside its oracle ({', '.join(added)}): "
                 "choose another name, or pass --force"
             )
 
@@ -89,6 +89,6 @@ def connect_read_only(path: Path) -> sqlite3.Connection:
 
 def _added_tables(path: Path) -> list[str]:
     with suppress(sqlite3.Error, UnicodeError), closing(connect_read_only(path)) as connection:
-        names = connection.execute("SELECT name FROM sqlite_master WHERE type = 'table'")
+        names = connection.execute("SELECT name FROM sqlite_master WHERE type IN ('table', 'view')")
         return sorted(n for (n,) in names if n not in TABLES and not n.startswith("sqlite_"))
     return []  # a damaged oracle may be replaced

@@ -15,6 +15,7 @@ _HOT, _COLD = 0.05, 0.003
 _MARGIN = 0.02  # a move screened as this much too dear may have become good since
 _SWEEPS_PER_SCREENING = 4
 _MOST_DESCENTS = 10
+_MOVES_PER_FACILITY = 6
 
 
 def local_search(
@@ -36,8 +37,10 @@ def local_search(
         return changes
 
     def sweep(screened: Floats, allowance: Floats) -> int:
-        hopeful = (screened < allowance + _MARGIN * scale) | state.is_open[listed]
-        return _sweep(problem, state, listed[hopeful], allowance[hopeful], scratch)
+        hopeful = np.flatnonzero((screened < allowance + _MARGIN * scale) | state.is_open[listed])
+        hopeful = np.roll(hopeful, rng.integers(len(hopeful) + 1))  # a sweep may be cut short
+        most = most_moves(state)
+        return _sweep(problem, state, listed[hopeful], allowance[hopeful], most, scratch)
 
     for temperature in [*np.geomspace(_HOT, _COLD, screenings), *[0] * _MOST_DESCENTS]:
         screened = np.concatenate(list(work.map(screen, state, chunks)))
@@ -47,6 +50,11 @@ def local_search(
         if work.expired or not (heat or moves):
             break
     return state.is_open
+
+
+def most_moves(state: Assignment) -> int:
+    """Limit a sweep. Among tied facilities every swap is free, yet each one takes time."""
+    return _MOVES_PER_FACILITY * (int(state.is_open.sum()) + 1)
 
 
 class Scratch(NamedTuple):
@@ -98,7 +106,12 @@ def _screen(
 
 @kernel
 def _sweep(
-    problem: Problem, state: Assignment, facilities: Ints, allowance: Floats, scratch: Scratch
+    problem: Problem,
+    state: Assignment,
+    facilities: Ints,
+    allowance: Floats,
+    most: int,
+    scratch: Scratch,
 ) -> int:
     """Make each facility's best move if it costs less than its allowance; count the moves."""
     moves = 0
@@ -107,4 +120,6 @@ def _sweep(
         if change < allowance[position]:
             move(problem, state, added, dropped)
             moves += 1
+            if moves == most:
+                break
     return moves

@@ -40,4 +40,4 @@ def _levels(program: Program, values: Floats, scale: float, epsilon: float | Non
 
 
 def outliers_allowed(outliers: int, epsilon: float | None, size: int) -> int:
-    return min(size - 1, math.floor(outliers * (1 + (epsilon or 0)) + 1e-9))
+    return math.floor(min(size - 1, outliers * (1 + (epsilon or 0)) + 1e-9))

@@ -16,6 +16,7 @@ from graphoracle.readers.weights import is_number
 
 _DECLARED_EDGES = re.compile(r"Nodes: ?\d+\s+Edges: ?(\d{1,18})\b")
 _GLUED_COMMENT = re.compile(rb"[#%](?<![^\n].)([^\s#%].*)")
+_GROUPED_BY_POINT = re.compile(r"[1-9]\d{0,2}\.\d{3}")
 _UNIX_SECONDS = (6e8, 2.5e9)  # the years 1989 to 2049
 _ENOUGH_ROWS = 10
 
@@ -38,7 +39,9 @@ def check_form(rows: list[Row]) -> None:
 
 
 def check_columns(table: Table, roles: Roles, edges: Edges, options: Options) -> None:
-    """Question a column that only its position, or a vague name, made the weight."""
+    """Question columns that only their position, or a vague name, gave their role."""
+    _check_ends(table, roles, options)
+    _check_thousands(table, roles)
     weights, column = edges.weights, roles.weight
     if weights is None or column is None or options.weight is not None:
         return
@@ -75,6 +78,40 @@ def check_comments(table: Table, comments: list[str], edges: Edges) -> None:
         notice(
             f"line {line} was skipped as a comment, though it has the form of an edge: "
             "put a label that starts with # or % in quotes"
+        )
+
+
+def _check_ends(table: Table, roles: Roles, options: Options) -> None:
+    """Point out ends that look like a row split in the wrong place, as `a->b 5` would be."""
+    ends = roles.source, roles.target
+    if table.header or options.source is not None or len(table.sample) < 2:
+        return
+    numeric = [[is_number(cell) for cell in end.sample] for end in ends]
+    if table.width == 2 and any(
+        all(one) and not any(other) for one, other in (numeric, numeric[::-1])
+    ):
+        doubt = "one end of every edge is a number and the other is not"
+    elif all(cell.endswith(":") for cell in ends[1].sample):
+        doubt = f"every node in {ends[1]} ends in a colon"
+    elif any(cell.startswith("{") for cell in ends[1].sample):
+        doubt = f"{ends[1]} holds attributes, as in a list of neighbours"
+    else:
+        return
+    notice(
+        f"{doubt}, so the rows from line {table.first_line} on may not be plain edges: "
+        "--source and --target confirm this reading"
+    )
+
+
+def _check_thousands(table: Table, roles: Roles) -> None:
+    """Beside semicolons, 1.250 next to 980 is as likely to mean 1250."""
+    cells = roles.weight.sample if roles.weight and table.dialect.delimiter == ";" else []
+    grouped = [cell for cell in cells if _GROUPED_BY_POINT.fullmatch(cell)]
+    small = [cell for cell in cells if cell.isdigit() and len(cell) <= 3]
+    if grouped and small and len(grouped) + len(small) == len(cells):
+        notice(
+            f"the weight {grouped[0]} in {roles.weight} was read with a decimal point: if the "
+            "point separates thousands, write the weights without it"
         )
 
 

@@ -159,6 +159,13 @@ def choose_ends(
                 "--source and --target, and --weight or --unweighted (each takes a column's "
                 "name or position, as in --source 2 --target 3 --weight 4)"
             )
+    for end in free[:wanted]:
+        # A lone letter, as in the pair (v, w), says too little.
+        if _is_numeric_weight(end) and len(end.name or "") > 1:
+            raise InputError(
+                f"{where}: {end} is named like a weight, which leaves one column for the two "
+                "ends: give --source and --target if it holds nodes"
+            )
     return source or free[0], target or free[wanted - 1]
 
 
@@ -185,7 +192,7 @@ def choose_attribute(attributes: Sequence[Column], options: Options) -> Column |
 
 def _named_weight(columns: Sequence[Column], where: str) -> Column | None:
     ranks = {
-        column: (rank, rank == 0 and len(vocabulary.words_of(column.name or "")) > 1)
+        column: (rank, len(vocabulary.words_of(column.name or "")) > 1)
         for column in columns
         if (rank := vocabulary.weight_rank(column.name or "")) is not None
     }
@@ -229,4 +236,5 @@ def _is_row_id(column: Column) -> bool:
 
 
 def _is_index(column: Column, source: Column) -> bool:
-    return column.position < source.position and _is_row_id(column)
+    counts_rows = column.is_counter and not _is_numeric_weight(column)
+    return column.position < source.position and (counts_rows or _is_row_id(column))

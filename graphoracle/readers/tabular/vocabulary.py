@@ -28,7 +28,11 @@ _ONLY_IN_HEADINGS = _words(
     "source src from origin u von node nodes vertex id name label place places location person user"
 )
 # A column with one of these words describes an end of the edge, and does not name it.
-DETAIL = _words("time date at timestamp x y z lat lon lng long latitude longitude type zone port")
+DETAIL = _words("time date at timestamp x y z lat lon lng long latitude longitude type")
+# These name the ends only where nothing else does.
+COARSE = _words("zone port")
+# R and spreadsheets number their nameless columns after these, as in V1 and V2.
+PLACEHOLDERS = _words("v var col column field")
 
 # In order of preference, where a table has several.
 WEIGHTS = (
@@ -50,7 +54,7 @@ NOT_WEIGHT = ROW_ID | _words(
     "rating label name color colour layer group timestamp date datetime year created updated "
     "start end departure arrival lanes speed maxspeed limit max width height oneway direction "
     "directed count frequency probability similarity score x y lat lon lng latitude longitude "
-    "unit units per"
+    "unit units per kmh kph mph elevation altitude grade slope"
 )
 
 
@@ -59,7 +63,7 @@ def words_of(name: str) -> tuple[str, ...]:
     """Split "FromNodeId", "from_node_id" or "From node (ID)" into the same plain words."""
     letters = unicodedata.normalize("NFKD", name[:200])
     plain = "".join(letter for letter in letters if not unicodedata.combining(letter))
-    spaced = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", plain)
+    spaced = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", re.sub(r"/(?=[hs]\b)", " per ", plain))
     return tuple(re.findall(r"[^\W\d_]+|\d+", spaced.lower()))
 
 
@@ -79,8 +83,12 @@ def is_row_id(name: str) -> bool:
 
 def end_pairs(names: list[str]) -> list[tuple[int, int]]:
     """Return the pairs of positions whose names mean source and target, the likeliest first."""
+    return _end_pairs(names, DETAIL | COARSE) or _end_pairs(names, DETAIL)
+
+
+def _end_pairs(names: list[str], aside: frozenset[str]) -> list[tuple[int, int]]:
     named = [(index, words_of(name)) for index, name in enumerate(names[:200])]
-    named = [(index, words) for index, words in named if words and not DETAIL & set(words)]
+    named = [(index, words) for index, words in named if words and not aside & set(words)]
     sources, targets = (
         [(index, set(words) - side) for index, words in named if side & set(words)]
         for side in (SOURCE, TARGET)
@@ -96,7 +104,8 @@ def end_pairs(names: list[str]) -> list[tuple[int, int]]:
         (source, target)
         for source, words in named
         for target, other in named
-        if words[:-1] == other[:-1] and (words[-1], other[-1]) in TWINS and NODE & set(words)
+        if words[:-1] == other[:-1] and (words[-1], other[-1]) in TWINS
+        if NODE & set(words) or (words[1:] == ("1",) and words[0] in PLACEHOLDERS)
     ]
     return [(source, target) for *_, source, target in sorted(ranked)] + twins
 

@@ -57,6 +57,11 @@ def find_top(rows: list[Row], options: Options) -> Top:
             f"{quoted(first.cells[:2])} are unlike the others: --header skips it, and --no-header "
             "confirms this reading"
         )
+    if options.header is None and numbers_columns(first) and _lacks_points(first, below):
+        notice(
+            f"line {first.line} was read as an edge, though it looks like the column numbers that "
+            "pandas writes: --header skips it, and --no-header confirms this reading"
+        )
     return Top(None, start, counts)
 
 
@@ -156,11 +161,21 @@ def is_count(cell: str) -> bool:
     return cell.isascii() and cell.isdigit() and len(cell) < 100
 
 
+def numbers_columns(row: Row) -> bool:
+    """Recognise how pandas heads the columns that have no names."""
+    names = [cell for cell in row.cells if cell]
+    return bool(names) and names == [str(position) for position in range(len(names))]
+
+
+def _lacks_points(row: Row, below: list[Row]) -> bool:
+    """Tell whether the row has the only weight that is not written as a float."""
+    return len(row.cells) > 2 and len(below) > 1 and all("." in b.cells[-1] for b in below)
+
+
 def _heads_columns(row: Row, below: list[Row]) -> bool:
     """Tell whether a row of unknown names is a header."""
     names = [cell for cell in row.cells if cell]
-    if names == [str(position) for position in range(len(names))] and len(names) > 1 and below:
-        # pandas numbers the columns that have no names.
+    if numbers_columns(row) and len(names) > 1 and below:
         return not row.cells[0] or not any(is_number(c) for b in below for c in b.cells[:2])
     if len(names) < 2 or any(map(is_number, names)) or _recur(names[:2], row, below):
         return False
