@@ -39,7 +39,9 @@ def test_many_threads_from_cold(oracle, wanted):
         assert all(rows == wanted.tolist() for rows in pool.map(all_answers, [oracle] * 16))
 
 
-def test_a_batch_of_many_chunks(oracle, wanted):
+@pytest.mark.parametrize("cache_bytes", [0, 1 << 24])
+def test_a_batch_of_many_chunks(oracle, wanted, cache_bytes, monkeypatch):
+    monkeypatch.setattr("graphoracle.query.compiled._CACHE_BYTES", cache_bytes)
     us, vs = np.random.default_rng(0).integers(len(wanted), size=(2, 100_001))
     nodes = np.array(oracle.nodes)
     assert np.array_equal(oracle.distances(nodes[us], nodes[vs]), wanted[us, vs])

@@ -93,6 +93,9 @@ def test_integer_labels_in_bulk(make, step):
     for stranger in {labels[0] - 1, labels[-1] + 1, labels[0] + step // 2, 2**64 - 3} - {labels[0]}:
         with pytest.raises(UnknownNodeError, match=str(stranger)):
             oracle.distances([*sources, stranger], [*sources, 0])
+        with pytest.raises(UnknownNodeError, match=str(stranger)):
+            oracle.distance(0, stranger)
+    assert [oracle.distance(labels[0], label) for label in labels] == list(range(9))
     for strangers in (np.full(360, 0.5), np.full(360, 2**64 - 3, np.uint64)):
         with pytest.raises(UnknownNodeError):
             oracle.distances(strangers, sources)

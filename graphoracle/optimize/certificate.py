@@ -8,7 +8,7 @@ from graphoracle.optimize.facility.problem import Problem, make_problem
 from graphoracle.optimize.scheme import Scheme, Solution
 from graphoracle.optimize.shortlists import balls_around, list_clients, pilot
 
-_CHEAP_PAIRS = 3e7
+_CHEAP_PAIRS = 1.5e7
 _LIST_LENGTH = 2.5  # times the mean price
 _BYTES_PER_PAIR = 16
 

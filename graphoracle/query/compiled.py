@@ -18,6 +18,7 @@ Single = Callable[[int, int], float]
 Batch = Callable[[Ints, Ints, Floats], None]
 
 _PAIRS_AHEAD = 32
+_CACHE_BYTES = 1 << 24
 _WORDS_PER_FIELD = 8  # numba's description of an array has seven
 
 
@@ -34,7 +35,8 @@ def compile_single(algorithm: Algorithm, query: Query, tables: Any) -> Single:
 
 def compile_batch(algorithm: Algorithm, query: Query, tables: Any) -> Batch:
     """Return `f(sources, targets, answers)`."""
-    return partial(_batch(algorithm, query, numba.typeof(tables)), tables)
+    in_cache = sum(getattr(field, "nbytes", 0) for field in tables) < _CACHE_BYTES
+    return partial(_batch(algorithm, query, numba.typeof(tables)), tables, in_cache)
 
 
 @cache
@@ -52,11 +54,12 @@ def _single(algorithm: Algorithm, query: Query, tables_type: Any) -> Any:
 def _batch(algorithm: Algorithm, query: Query, tables_type: Any) -> Any:
     touch = algorithm.touch
 
-    def batch(tables: Any, sources: Ints, targets: Ints, answers: Floats) -> None:
+    def batch(tables: Any, in_cache: bool, sources: Ints, targets: Ints, answers: Floats) -> None:
         for first in range(0, len(answers), _PAIRS_AHEAD):
             pairs = range(first, min(first + _PAIRS_AHEAD, len(answers)))
-            for pair in pairs:
-                answers[pair] = touch(tables, sources[pair], targets[pair])
+            if not in_cache:
+                for pair in pairs:
+                    answers[pair] = touch(tables, sources[pair], targets[pair])
             for pair in pairs:
                 answers[pair] = query(tables, sources[pair], targets[pair])
 

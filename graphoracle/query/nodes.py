@@ -25,6 +25,14 @@ class Nodes:
     def numbers(self) -> dict[Any, int]:
         return {label: node for node, label in enumerate(self._contents.labels())}
 
+    @cached_property
+    def consecutive(self) -> range:
+        """The labels, if they are consecutive integers in order, which need no look-up."""
+        labels = self._contents.labels()
+        if type(first := labels[0]) is int and labels == list(range(first, first + len(labels))):
+            return range(first, first + len(labels))
+        return range(0)
+
     def find(self, label: Any) -> int | None:
         """Return the node with this label, or else the one whose label is written the same."""
         if (node := self._contents.find(label)) is not None:
@@ -71,7 +79,11 @@ class Nodes:
                 wanted = np.frombuffer(array.array("q", many), np.int64)
         except (TypeError, OverflowError):
             return None
-        return self._integers.number(wanted) if wanted.ndim == 1 else None
+        if wanted.ndim != 1 or not self._integers.covers(wanted):
+            return None
+        if self.consecutive:
+            return wanted - self.consecutive.start
+        return self._integers.number(wanted)
 
     @cached_property
     def _integers(self) -> "_IntegerLabels | None":
@@ -103,12 +115,13 @@ class _IntegerLabels:
             self._table = np.full(self._greatest - self._least + 1, -1)
             self._table[labels - self._least] = np.arange(len(labels))
 
+    def covers(self, wanted: Ints) -> bool:
+        return bool(self._least <= wanted.min() and wanted.max() <= self._greatest)
+
     def number(self, wanted: Ints) -> Ints | None:
-        """Return the nodes, or None if any label is unknown."""
-        if wanted.min() < self._least or wanted.max() > self._greatest:
-            return None
+        """Return the nodes of labels within the range covered, or None if any is unknown."""
         if self._table is not None:
-            nodes = self._table.take(wanted - self._least if self._least else wanted)
+            nodes = self._table.take(wanted - self._least)
             return nodes if nodes.min() >= 0 else None
         places = np.searchsorted(self._sorted, wanted)
         return self._order[places] if np.array_equal(self._sorted[places], wanted) else None

@@ -51,7 +51,8 @@ class Oracle:
             (contents.path, contents.checksum) if isinstance(contents, OracleFile) else None
         )
         self._closed = False
-        # The fast path of `distance`, which stays empty until the tables are loaded.
+        # The fast paths of `distance`, which stay empty until the tables are loaded.
+        self._first_label = self._consecutive_labels = 0
         self._answerable: dict[Any, int] = {}
         self._compiled_distance: Callable[[int, int], float]
 
@@ -81,6 +82,10 @@ class Oracle:
         `tight=True` takes the best over all that both nodes store: closer, but slower.
         Raises `OutlierError` for an outlier.
         """
+        if type(source) is int and type(target) is int and not tight:
+            u, v = source - self._first_label, target - self._first_label
+            if 0 <= u < self._consecutive_labels and 0 <= v < self._consecutive_labels:
+                return self._compiled_distance(u, v)
         try:
             u, v = self._answerable[source], self._answerable[target]
         except (KeyError, TypeError):
@@ -188,6 +193,9 @@ class Oracle:
         for label in self.outliers:
             del answerable[label]
         self._answerable = answerable
+        if not self._info["outliers"]:
+            self._first_label = self._nodes.consecutive.start
+            self._consecutive_labels = len(self._nodes.consecutive)
         return self
 
     def save(self, path: str | os.PathLike[str], *, force: bool = False) -> None:
@@ -202,7 +210,7 @@ class Oracle:
 
     def close(self) -> None:
         """Release the file. Later queries raise `OracleFileError`."""
-        self._closed, self._answerable = True, {}
+        self._closed, self._answerable, self._consecutive_labels = True, {}, 0
         self._contents.close()
 
     def __contains__(self, node: object) -> bool:
