@@ -53,7 +53,8 @@ class PatrascuRoditty(Scheme):
 
     def improve(self, solution: Solution, thorough: bool) -> Solution:
         rounds = min(_ROUNDS, 1 + self.largest // 10) if thorough else 1
-        sweeps, failures = min(_SWEEPS, 1 + self.largest // 3) if thorough else 2, 0
+        sweeps = min(_SWEEPS, 1 + self.largest // 3) if thorough else 2
+        failures = 0
         with suppress(OutOfTimeError):
             for hot in self.work.track(np.geomspace(_HOT, _COLD, rounds), "Counting pairs", rounds):
                 if failures == _PATIENCE or self.is_least(solution, per_node=1):
@@ -61,11 +62,9 @@ class PatrascuRoditty(Scheme):
                 self.work.check_time()
                 temperatures = np.append(np.linspace(hot * thorough, 0, sweeps), 0)
                 is_open = search_pairs(self, solution, self.additive, temperatures)
-                before, solution = (
-                    solution,
-                    self.better(solution, with_level(solution.level, 1, is_open)),
-                )
-                failures = failures + 1 if solution.entries == before.entries else 0
+                before = solution.entries
+                solution = self.better(solution, with_level(solution.level, 1, is_open))
+                failures = failures + 1 if solution.entries == before else 0
         return solution
 
     def certify(self, solution: Solution, insist: bool) -> tuple[Solution, float | None]:

@@ -79,7 +79,7 @@ def shortlists(
     useful = max(_CHEAP_PAIRS, _USEFUL_LENGTH * clients.sum() / stride)
     room = min(budget.pairs, useful) * stride / scale
     if len(trial.facilities) > room:
-        listing = _thinned(scheme, trial, 2 * balls.enough.max(), room)
+        listing = _thinned(scheme, trial, 2 * int(balls.enough.max()), room)
         balls = balls._replace(listing=np.where(is_open, ALWAYS, listing).astype(np.int8))
     sample, weight = scheme.sampler.spread(clients, stride)
     return list_clients(scheme, balls, sample, cost)._replace(weight=weight[sample])

@@ -62,7 +62,8 @@ class ThorupZwick(Scheme):
         if not spare_sweeps:
             # The lowest level has most landmarks to place, so it gains most from a second turn.
             return self._sweep(solution, [*reversed(levels), levels[0]], sweeps=1, thorough=True)
-        for scale in _SHAKES[: min(spare_sweeps, self.largest // 10) * (len(levels) > 1)]:
+        shakes = min(spare_sweeps, self.largest // 10) if len(levels) > 1 else 0
+        for scale in _SHAKES[:shakes]:
             solution = self._shake(solution, scale)
         return self._sweep(solution, levels, sweeps=3, thorough=True)
 
@@ -93,9 +94,8 @@ class ThorupZwick(Scheme):
         """
         with suppress(OutOfTimeError):
             shaken = self.evaluate(self._choose(solution, self.top, thorough=False, price=scale))
-            return self.better(
-                solution, self._sweep(shaken, self._levels(), sweeps=3, thorough=False).level
-            )
+            settled = self._sweep(shaken, self._levels(), sweeps=3, thorough=False)
+            return self.better(solution, settled.level)
         return solution
 
     def certify(self, solution: Solution, insist: bool) -> tuple[Solution, float | None]:
@@ -131,9 +131,8 @@ class ThorupZwick(Scheme):
         def by_rank(rank: Ints, shrink: float) -> Ints:
             level = np.full(size, levels.start - 1, np.int8)
             for step, index in enumerate(levels, 1):
-                level[rank < shrink * self.component_sizes ** (1 - step / (len(levels) + 1))] = (
-                    index
-                )
+                textbook_size = self.component_sizes ** (1 - step / (len(levels) + 1))
+                level[rank < shrink * textbook_size] = index
             return level
 
         draw = self.rng.random(size)
