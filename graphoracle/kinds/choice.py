@@ -13,6 +13,7 @@ from graphoracle.kinds.landmarks import LandmarkKind
 from graphoracle.optimize.settings import Settings
 
 MOST_LEVELS = 64
+_TZ_CANDIDATES = 3
 _DRAFT_EXCESS = 1.25  # a draft this far above the best estimate is not expected to catch up
 
 
@@ -81,18 +82,19 @@ def _additive(graph: Graph, stretch: float | None) -> int:
 
 
 def _eligible(graph: Graph, stretch: float, settings: Settings, work: Work) -> list[Kind]:
-    # More levels never need more entries, so only the largest useful k is a candidate.
+    # More levels never need more entries, but near the last useful one the search may do worse.
     k = int(min((stretch + 1) / 2, max(2, math.log2(graph.size))))
     if settings.method == "sdp":
         k = min(k, 2)
-    kinds: list[Kind] = []
-    if k >= 2 or settings.method != "auto":
-        kinds.append(LandmarkKind.thorup_zwick(k, graph, settings, work))
+    kinds: list[Kind] = [
+        LandmarkKind.thorup_zwick(levels, graph, settings, work)
+        for levels in range(k, 1, -1)[:_TZ_CANDIDATES]
+    ]
     if settings.method == "auto":
-        kinds.append(HubKind(graph, settings.seed, work))
+        kinds.insert(1, HubKind(graph, settings.seed, work))  # it often rules out the rest
     if stretch >= 2:
         kinds.append(_named(graph, "pr", stretch, settings, work))
-    return kinds
+    return kinds or [_named(graph, "tz1", stretch, settings, work)]
 
 
 def _smallest(kinds: list[Kind], stretch: float) -> Choice:

@@ -27,6 +27,6 @@ class Kind(Protocol):
     additive: int
 
     def estimate(self, ceiling: float) -> float | None:
-        """Return roughly the entries, or None as soon as they are sure to be above `ceiling`."""
+        """Return roughly the entries, or None as soon as they look to be above `ceiling`."""
 
     def plan(self) -> Plan: ...

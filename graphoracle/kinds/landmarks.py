@@ -43,7 +43,7 @@ class LandmarkKind:
         return cls("pr", 2, additive, scheme, settings)
 
     def estimate(self, ceiling: float) -> float | None:
-        return None if self.scheme.surely_above(ceiling) else self.scheme.first_draft.entries
+        return None if self.scheme.hoped_for() > ceiling else self.scheme.first_draft.entries
 
     def plan(self) -> Plan:
         scheme, settings = self.scheme, self.settings

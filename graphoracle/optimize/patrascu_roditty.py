@@ -78,11 +78,9 @@ class PatrascuRoditty(Scheme):
         )
         return solution, math.ceil(bound.value)
 
-    def surely_above(self, entries: float) -> bool:
+    def hoped_for(self) -> float:
         # By the argument of `certify`, this is at least half of the best `tz2`, less the diagonal.
-        # The search for that is not expected to find a third of its start.
-        tz = self._stretch_three
-        return (tz.estimate(tz.start()) / 3 - self.graph.size) / 2 > entries
+        return (self._stretch_three.hoped_for() - self.graph.size) / 2
 
     @cached_property
     def _stretch_three(self) -> ThorupZwick:

@@ -67,9 +67,9 @@ class Scheme(ABC):
     def certify(self, solution: Solution, insist: bool) -> tuple[Solution, float | None]:
         """Prove a lower bound if that is cheap or `insist` is set; it may show a better choice."""
 
-    def surely_above(self, entries: float) -> bool:
-        """Tell at a glance that a draft would hold more than `entries`."""
-        return False
+    @abstractmethod
+    def hoped_for(self) -> float:
+        """Guess, at a glance, entries below which the search is not expected to get."""
 
     @cached_property
     def sampler(self) -> Sampler:

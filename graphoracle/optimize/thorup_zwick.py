@@ -3,6 +3,7 @@
 import math
 from collections.abc import Sequence
 from contextlib import suppress
+from functools import cached_property
 
 import numpy as np
 
@@ -44,7 +45,7 @@ class ThorupZwick(Scheme):
         return level
 
     def greedy(self) -> Solution:
-        solution = self.evaluate(self.start())
+        solution = self.evaluate(self._start[0])
         with suppress(OutOfTimeError):
             for index in reversed(self._levels()):
                 is_open = greedy(level_problem(self, solution, index, share=1))
@@ -52,7 +53,7 @@ class ThorupZwick(Scheme):
         return solution
 
     def draft(self) -> Solution:
-        return self._sweep(self.evaluate(self.start()), self._levels(), sweeps=2, thorough=False)
+        return self._sweep(self.evaluate(self._start[0]), self._levels(), sweeps=2, thorough=False)
 
     def improve(self, solution: Solution, thorough: bool) -> Solution:
         levels = self._levels()
@@ -112,6 +113,9 @@ class ThorupZwick(Scheme):
         )
         return self.better(solution, with_level(solution.level, 1, is_open)), math.ceil(bound)
 
+    def hoped_for(self) -> float:
+        return self._start[1] / 3
+
     def solve(self, problem: Problem, current: Mask, thorough: bool) -> Mask:
         start = min(current, greedy(problem), key=lambda is_open: total_cost(problem, is_open))
         pairs = len(problem.by_client.members) + 1
@@ -124,8 +128,9 @@ class ThorupZwick(Scheme):
         useful = min(self.top, max(1, int(math.log2(self.largest))))
         return range(self.top - useful + 1, self.top + 1)
 
-    def start(self) -> Ints:
-        """Take the best of random levels and levels of the highest degrees."""
+    @cached_property
+    def _start(self) -> tuple[Ints, float]:
+        """The best of random levels and levels of the highest degrees, and about its entries."""
         levels, size = self._levels(), self.graph.size
 
         def by_rank(rank: Ints, shrink: float) -> Ints:
@@ -145,4 +150,4 @@ class ThorupZwick(Scheme):
                 best, least = level, entries
             elif halvings > 0:
                 break
-        return best
+        return best, least
