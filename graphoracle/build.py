@@ -12,6 +12,7 @@ from graphoracle.base.errors import InputError
 from graphoracle.base.options import check_number
 from graphoracle.base.work import start_work
 from graphoracle.graph.graph import Graph
+from graphoracle.optimize.gap import whole_bound
 from graphoracle.optimize.settings import Settings
 from graphoracle.query.oracle import Oracle, open_oracle
 from graphoracle.store.contents import InMemory
@@ -122,7 +123,7 @@ def _describe(graph: Graph, choice: "Choice", settings: Settings) -> dict[str, A
         "integer_weights": graph.integral,
         "entries": plan.entries,
         "lower_bound": plan.lower_bound,
-        "optimal": plan.lower_bound is not None and plan.lower_bound > plan.entries - 1 + 1e-4,
+        "optimal": plan.lower_bound is not None and whole_bound(plan.lower_bound) >= plan.entries,
         "random_entries": plan.random_entries,
         "landmarks": [int(np.sum(plan.level > level)) for level in range(plan.levels)],
         "outliers": int(np.sum(plan.level < 0)),

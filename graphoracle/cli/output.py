@@ -10,6 +10,7 @@ from typing import Any, TextIO
 
 import click
 
+from graphoracle.graph.graph import EXACT_INTEGERS
 from graphoracle.graph.labels import Label, label_text
 
 # Control characters, and those that reverse the direction of the text around them.
@@ -30,7 +31,7 @@ def tell(message: str) -> None:
 
 
 def number(value: float) -> str:
-    return str(int(value)) if value.is_integer() and value < 2**53 else repr(value)
+    return str(int(value)) if value.is_integer() and value < EXACT_INTEGERS else repr(value)
 
 
 def finite(value: float) -> float | None:

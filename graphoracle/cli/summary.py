@@ -4,6 +4,7 @@ import math
 from typing import Any
 
 from graphoracle.base.memory import format_bytes
+from graphoracle.optimize.gap import whole_bound
 
 _READING = ("format", "columns", "weights", "direction", "dropped")
 
@@ -46,7 +47,7 @@ def _bound(info: dict[str, Any]) -> str | None:
     if info["lower_bound"] is None:
         searched = info["method"] in ("auto", "greedy") and not info["outliers"]
         return "none (--certify proves one)" if info["kind"] == "tz2" and searched else None
-    bound, kind = math.ceil(info["lower_bound"] - 1e-4), info["kind"]
+    bound, kind = whole_bound(info["lower_bound"]), info["kind"]
     if info["optimal"]:
         return f"{bound:,}: optimal, no {kind} oracle is smaller"
     if bound <= 0:

@@ -15,6 +15,8 @@ if TYPE_CHECKING:
 
 # Sums of floats depend on their order, so distances this close, relatively, count as equal.
 FLOAT_TOLERANCE = 2.0**-40
+# A float holds every integer up to here.
+EXACT_INTEGERS = 2**53
 
 
 class Arcs(NamedTuple):

@@ -8,7 +8,7 @@ import numpy as np
 
 from graphoracle.base.errors import InputError, TooLargeError
 from graphoracle.base.memory import available_memory, fits_in_memory, format_bytes
-from graphoracle.graph.graph import Graph
+from graphoracle.graph.graph import EXACT_INTEGERS, Graph
 from graphoracle.graph.nearest import nearest_member
 
 _TABLE_BYTES = 10  # for each entry
@@ -17,7 +17,7 @@ _SPOOL_BYTES = 12
 
 def check_weights(graph: Graph) -> None:
     """An answer is a sum of two distances, which must be exact if whole, and finite otherwise."""
-    limit = 2.0**53 if graph.integral else np.finfo(np.float64).max / 8
+    limit = EXACT_INTEGERS if graph.integral else np.finfo(np.float64).max / 8
     with np.errstate(over="ignore"):
         longest = float(graph.weights.sum())
     if 2 * longest > limit and not graph.directed:

@@ -10,9 +10,8 @@ import numpy as np
 
 from graphoracle.base.arrays import Array, Floats
 from graphoracle.base.errors import InputError, notice
+from graphoracle.graph.graph import EXACT_INTEGERS
 from graphoracle.readers.wording import Locator, quoted
-
-EXACT_INTEGERS = 2**53
 
 _MISSING = frozenset(["", "-", "?", "na", "n/a", "#n/a", "<na>", "nan", "none", "null", "\\n"])
 _INTEGER = re.compile(r"\s*\+?\d+\s*")

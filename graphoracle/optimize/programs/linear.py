@@ -1,16 +1,14 @@
 """The LP and the integer program, each solved by adding rows until none is violated."""
 
-import math
 from typing import NamedTuple
 
 import numpy as np
 
 from graphoracle.base.arrays import Floats
+from graphoracle.optimize.gap import whole_bound
 from graphoracle.optimize.programs.highs import solve_integer, solve_linear
 from graphoracle.optimize.programs.program import Program
 from graphoracle.optimize.scheme import Solution
-
-_SOLVER_SLACK = 1e-4
 
 
 class Fractional(NamedTuple):
@@ -37,13 +35,13 @@ def solve_relaxation(program: Program, guess: Solution) -> Fractional:
 def solve_exactly(program: Program, best: Solution) -> tuple[Solution, int]:
     """Return the smallest solution found, and a bound that equals its entries if time allowed."""
     scheme = program.scheme
-    bound = math.ceil(solve_relaxation(program, best).bound - _SOLVER_SLACK)
+    bound = whole_bound(solve_relaxation(program, best).bound)
     program.add_likely(best.level, np.geomspace(0.3, 10, 40))
     with scheme.work.step("Solving the integer program", None):
         while bound < best.entries and not scheme.work.expired:
             cutoff = best.entries - 0.5
             answer = solve_integer(program.integer_program(), program.z.stop, cutoff, scheme.work)
-            bound = math.ceil(max(bound, answer.bound - _SOLVER_SLACK))
+            bound = whole_bound(max(bound, answer.bound))
             if answer.values is None:
                 break
             found = scheme.evaluate(program.levels(answer.values))

@@ -11,12 +11,12 @@ from typing import Any
 import numpy as np
 
 from graphoracle.base.errors import InputError
+from graphoracle.graph.graph import EXACT_INTEGERS
 from graphoracle.readers import nodes
 from graphoracle.readers.edges import Edges
 from graphoracle.readers.objects import from_igraph
 from graphoracle.readers.options import Options
 from graphoracle.readers.text.decode import Text, line_at
-from graphoracle.readers.weights import EXACT_INTEGERS
 from graphoracle.readers.wording import quoted
 
 _PROLOGUE = re.compile(rb"\A\s*(<\?xml[^<>]*>)?")

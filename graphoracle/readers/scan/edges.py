@@ -8,6 +8,7 @@ import numpy as np
 
 from graphoracle.base.arrays import Array, Floats
 from graphoracle.base.work import Work, usable_cores
+from graphoracle.graph.graph import EXACT_INTEGERS
 from graphoracle.readers import nodes
 from graphoracle.readers.edges import Edges
 from graphoracle.readers.scan import kernels
@@ -15,7 +16,6 @@ from graphoracle.readers.scan.floats import parse_floats
 from graphoracle.readers.scan.labels import LabelTable, pack_mentions
 from graphoracle.readers.text.dialect import SPACES
 from graphoracle.readers.text.table import Table
-from graphoracle.readers.weights import EXACT_INTEGERS
 
 BLOCK_BYTES = 1 << 19
 
