@@ -1,15 +1,13 @@
 """The pipeline: read a graph, choose what to store, make the tables, keep them."""
 
 import os
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import replace
 from functools import partial
-from itertools import chain
 from pathlib import Path
 from tempfile import TemporaryDirectory
-from typing import TYPE_CHECKING, Any
-
-import numpy as np
+from typing import Any
 
 from graphoracle.base.dask_workers import connected
 from graphoracle.base.errors import InputError
@@ -17,18 +15,9 @@ from graphoracle.base.options import as_bytes, check_number, option
 from graphoracle.base.work import start_work
 from graphoracle.graph.graph import Graph
 from graphoracle.graph.magnitude import check_weights
-from graphoracle.optimize.landmarks.gap import whole_bound
 from graphoracle.optimize.settings import Settings
-from graphoracle.query.engine import Engine
 from graphoracle.query.oracle import Oracle, open_oracle
-from graphoracle.store.contents import InMemory
-from graphoracle.store.format import version_for
 from graphoracle.store.target import check_oracle_target
-from graphoracle.tables.common import common_tables, map_tables
-from graphoracle.tables.layout import Pieces
-
-if TYPE_CHECKING:
-    from graphoracle.kinds.choice import Choice
 
 
 def build(
@@ -86,8 +75,8 @@ def build(
         **reading: The options of `read`.
     """
     # These bring in numba and scipy, which a program that only queries may not need.
+    from graphoracle.assembly import Assembly
     from graphoracle.kinds.byte_limit import ByteLimit
-    from graphoracle.kinds.capacity import check_room
     from graphoracle.kinds.choice import by_accuracy, check_kind, choose
 
     settings = Settings(method, polish, outliers or 0, epsilon, landmarks, certify, seed or 0)
@@ -103,42 +92,26 @@ def build(
 
     with connected(client) as cluster:
         source = prepared(graph, directed, largest_component, reading)
+        assembly = Assembly(source, settings, force)
         with start_work(threads, time_limit, progress, cluster) as work:
-            folder = target and target.resolve().parent
-            if most_bytes is None:
-                choice = choose(source, kind, stretch, settings, work)
+            if most_bytes is not None:
+                with _or_scratch(target) as path:
+                    kinds = by_accuracy(source, kind, stretch, settings, work)
+                    choice = ByteLimit(source, partial(assembly.write, path)).fit(kinds, most_bytes)
             else:
-                limit = ByteLimit(source, partial(_file_bytes, source, settings, folder))
-                choice = limit.choose(
-                    by_accuracy(source, kind, stretch, settings, work), most_bytes
-                )
-            check_room(choice.kind.name, source, choice.plan.entries, target)
-            if target is None:
-                info, pieces = _describe(source, choice, settings), _pieces(source, choice, None)
-                return Oracle(Engine(InMemory.collect(info, replace(source, stated=None), pieces)))
-            _write(source, settings, choice, target, force)
-    return open_oracle(target)
+                choice = choose(source, kind, stretch, settings, work)
+                if target is not None:
+                    assembly.write(target, choice)
+            return assembly.in_memory(choice) if target is None else open_oracle(target)
 
 
-def _pieces(graph: Graph, choice: "Choice", folder: Path | None) -> Pieces:
-    origins = graph.origins if choice.kind.name == "cut" else graph.origins.counting()
-    common = common_tables(graph, choice.plan.level + 1, origins)
-    return chain(common, map_tables(graph), choice.plan.tables(folder))
-
-
-def _write(graph: Graph, settings: Settings, choice: "Choice", target: Path, force: bool) -> None:
-    from graphoracle.graph.connectivity import connectivity
-    from graphoracle.store.writer import write_oracle
-
-    info = _describe(graph, choice, settings) | connectivity(graph)
-    write_oracle(target, info, graph, _pieces(graph, choice, target.resolve().parent), force)
-
-
-def _file_bytes(graph: Graph, settings: Settings, folder: Path | None, choice: "Choice") -> int:
-    with TemporaryDirectory(prefix=".graphoracle-", dir=folder) as scratch:
-        trial = Path(scratch, "trial.db")
-        _write(graph, settings, choice, trial, force=False)
-        return trial.stat().st_size
+@contextmanager
+def _or_scratch(target: Path | None) -> Iterator[Path]:
+    if target is not None:
+        yield target
+        return
+    with TemporaryDirectory(prefix="graphoracle-") as folder:
+        yield Path(folder, "trial.db")
 
 
 def prepared(
@@ -165,34 +138,3 @@ def prepared(
         )
     check_weights(source)
     return source
-
-
-def _describe(graph: Graph, choice: "Choice", settings: Settings) -> dict[str, Any]:
-    kind, plan, reason, tip = choice
-    info = {
-        "kind": kind.name,
-        "stretch": kind.stretch,
-        "additive": kind.additive,
-        "nodes": graph.size,
-        "edges": len(graph.tails),
-        "components": int(graph.component.max()) + 1,
-        "directed": graph.directed,
-        "zones": len(graph.zones),
-        "weight": graph.stated and graph.stated.weight_name,
-        "carried": list(graph.stated.carried) if graph.stated else [],
-        "coordinates": graph.geography and ("degrees" if graph.geography.degrees else "plane"),
-        "crs": graph.geography and graph.geography.crs,
-        "integer_weights": graph.integral,
-        "entries": plan.entries,
-        "lower_bound": plan.lower_bound,
-        "optimal": plan.lower_bound is not None and whole_bound(plan.lower_bound) >= plan.entries,
-        "random_entries": plan.random_entries,
-        "landmarks": [int(np.sum(plan.level > level)) for level in range(plan.levels)],
-        "outliers": int(np.sum(plan.level < 0)),
-        "method": settings.method if settings.landmarks is None else "given",
-        "seed": int(settings.seed),
-        "reason": reason,
-        "tip": tip,
-        "input": dict(graph.reading),
-    }
-    return info | {"format_version": version_for(info)}

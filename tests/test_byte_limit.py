@@ -47,6 +47,18 @@ def test_the_error_names_a_size_that_works(sizes, options, tmp_path):
     assert options or 1000 * int(advised) <= min(sizes.values()) + 10_000
 
 
+def test_an_older_oracle_outlives_a_limit_that_nothing_meets(town_file, town_bytes):
+    with pytest.raises(graphoracle.TooLargeError):
+        graphoracle.build(SOCIAL, kind="hub", max_bytes="1kB", output=town_file)
+    assert [path.read_bytes() for path in town_file.parent.iterdir()] == [town_bytes]
+
+
+def test_outliers_do_not_hide_the_higher_levels():
+    cycle = networkx.cycle_graph(1500)
+    oracle = graphoracle.build(cycle, max_bytes="270kB", outliers=1, method="random")
+    assert oracle.info["kind"] == "tz4"
+
+
 def test_the_flag_and_maps(tmp_path):
     summary = run("build", TOWN, "--max-bytes", "1MB", "-o", tmp_path / "x.db").stdout
     assert "the most accurate kind that fits in 1.0 MB" in summary

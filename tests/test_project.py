@@ -17,7 +17,10 @@ from graphoracle.cli import cli
 from tests.checks import ROOT, TOWN
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
-LAYERS = "base graph readers optimize tables store query kinds plots build compare cli".split()  # noqa: SIM905
+LAYERS = [
+    *("base", "graph", "readers", "optimize", "tables", "store", "query", "kinds", "plots"),
+    *("assembly", "build", "compare", "cli"),
+]
 
 
 def examples(language, pages):

@@ -10,8 +10,10 @@ import numpy as np
 from graphoracle.base.errors import TooLargeError
 from graphoracle.base.memory import format_bytes
 from graphoracle.base.options import option
+from graphoracle.base.work import Work
 from graphoracle.graph.graph import Graph
 from graphoracle.kinds.choice import DRAFT_EXCESS, Choice
+from graphoracle.kinds.hub import HubKind
 from graphoracle.kinds.kind import Kind, Plan, Widths
 from graphoracle.store.format import encode_block
 from graphoracle.tables.layout import distance_type
@@ -24,20 +26,17 @@ class ByteLimit:
     """Guesses rule kinds out. Only a file that was written and measured rules one in."""
 
     graph: Graph
-    file_bytes: Callable[[Choice], int]
+    write: Callable[[Choice, float], int]  # keeps the file if it is within so many bytes
     _measured: dict[str, int] = field(default_factory=dict)
 
-    def choose(self, kinds: Iterable[Kind], most: int) -> Choice:
-        """`kinds` come in order of accuracy."""
+    def fit(self, kinds: Iterable[Kind], most: int) -> Choice:
+        """Write the first of `kinds` that fits."""
         tried: list[Kind] = []
         rivals: list[str] = []
         for kind in self._while_levels_pay(kinds):
-            reason = f"the most accurate kind that fits in {format_bytes(most)}"
             if self._least_bytes(kind, most) <= most:
-                choice = Choice(
-                    kind, kind.plan(), reason + f" ({'; '.join(rivals)})" * bool(rivals)
-                )
-                self._measured[kind.name] = self.file_bytes(choice)
+                choice = Choice(kind, kind.plan(), _reason(most, rivals))
+                self._measured[kind.name] = self.write(choice, most)
                 if self._measured[kind.name] <= most:
                     return choice
             size = self._measured.get(kind.name)
@@ -64,9 +63,7 @@ class ByteLimit:
         name, least = "", math.inf
         for kind in reversed(kinds):
             if (guess := self._least_bytes(kind, least)) < least:
-                size = self._measured.get(kind.name) or self.file_bytes(
-                    Choice(kind, kind.plan(), None)
-                )
+                size = self._measured.get(kind.name) or self._measure(kind, kind.plan())
                 name, least = min((name, least), (kind.name, max(size, guess)), key=lambda x: x[1])
         if not name:
             kinds[-1].plan()  # which says why it cannot be built at all
@@ -74,17 +71,20 @@ class ByteLimit:
 
     def _least_bytes(self, kind: Kind, most: float) -> float:
         """Guess low. Infinity stands for anything above `most`."""
-        graph = self._graph_bytes(kind)
+        graph = self._graph_bytes
         if graph > most:
             return math.inf
         tables = kind.table_bytes(self._widths, (most - graph) * DRAFT_EXCESS)
         return math.inf if tables is None else graph + tables / DRAFT_EXCESS
 
-    def _graph_bytes(self, kind: Kind) -> int:
-        if "graph" not in self._measured:
-            empty = Plan(0, None, None, np.zeros(self.graph.size, np.int8), 0, lambda _: iter(()))
-            self._measured["graph"] = self.file_bytes(Choice(kind, empty, None)) - _PAGES_TO_SPARE
-        return self._measured["graph"]
+    def _measure(self, kind: Kind, plan: Plan) -> int:
+        return self.write(Choice(kind, plan, None), 0)
+
+    @cached_property
+    def _graph_bytes(self) -> int:
+        """What every kind's file holds. That of `cut` holds more: the rows of parallel edges."""
+        empty = Plan(0, None, None, np.zeros(self.graph.size, np.int8), 0, lambda _: iter(()))
+        return self._measure(HubKind(self.graph, 0, Work()), empty) - _PAGES_TO_SPARE
 
     @cached_property
     def _widths(self) -> Widths:
@@ -92,3 +92,8 @@ class ByteLimit:
         typical = weights[len(weights) // 2 :][:1]
         distance = typical.astype(distance_type(typical.max(initial=0), self.graph.integral))
         return Widths(len(encode_block(np.array([self.graph.size]))), len(encode_block(distance)))
+
+
+def _reason(most: int, rivals: list[str]) -> str:
+    reason = f"the most accurate kind that fits in {format_bytes(most)}"
+    return f"{reason} ({'; '.join(rivals)})" if rivals else reason

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
-from functools import partial
+from functools import cached_property, partial
 from typing import Any, Self
 
 import numpy as np
@@ -13,7 +13,7 @@ from graphoracle.base.work import Work
 from graphoracle.graph.graph import Graph
 from graphoracle.graph.lookup import ListedLabels, Lookup
 from graphoracle.kinds.kind import Plan, Widths
-from graphoracle.optimize.landmarks.methods import optimise, with_outliers
+from graphoracle.optimize.landmarks.methods import Outcome, optimise, with_outliers
 from graphoracle.optimize.landmarks.patrascu_roditty import PatrascuRoditty
 from graphoracle.optimize.landmarks.scheme import Scheme
 from graphoracle.optimize.landmarks.thorup_zwick import ThorupZwick
@@ -46,26 +46,30 @@ class LandmarkKind:
 
     def table_bytes(self, widths: Widths, ceiling: float) -> float | None:
         scheme = self.scheme
-        pivots = scheme.graph.size * scheme.top * sum(widths)
         if self.settings.landmarks is not None or self.settings.outliers:
-            return pivots  # a draft says nothing of these
-        if self.estimate(ceiling / widths.distance) is None:
+            solution, _ = self._outcome  # a draft says nothing of these
+        elif self.estimate(ceiling / widths.distance) is None:
             return None
-        draft = scheme.first_draft
-        keys = draft.sizes[draft.level < scheme.top].sum()
-        return float(draft.entries * widths.distance + keys * widths.key + pivots)
+        else:
+            solution = scheme.first_draft
+        keys = solution.sizes[solution.kept & (solution.level < scheme.top)].sum()
+        pivots = scheme.graph.size * scheme.top * sum(widths)
+        return float(solution.entries * widths.distance + keys * widths.key + pivots)
 
     def plan(self) -> Plan:
-        scheme, settings = self.scheme, self.settings
-        if settings.landmarks is None:
-            solution, bound = optimise(scheme, settings)
-        else:
-            given = scheme.evaluate(self._given_levels(settings.landmarks))
-            solution, bound = with_outliers(scheme, given, settings), None
+        scheme, (solution, bound) = self.scheme, self._outcome
         draws = [scheme.estimate(scheme.random_levels()) for _ in range(_RANDOM_DRAWS)]
         tables = partial(landmark_tables, scheme, solution)
         random_entries = round(sum(draws) / len(draws))
         return Plan(solution.entries, bound, random_entries, solution.level, scheme.top, tables)
+
+    @cached_property
+    def _outcome(self) -> Outcome:
+        scheme, settings = self.scheme, self.settings
+        if settings.landmarks is None:
+            return optimise(scheme, settings)
+        given = scheme.evaluate(self._given_levels(settings.landmarks))
+        return with_outliers(scheme, given, settings), None
 
     def _given_levels(self, landmarks: Sequence[Iterable[Any]]) -> Ints:
         graph, top = self.scheme.graph, self.scheme.top

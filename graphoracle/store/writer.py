@@ -1,6 +1,7 @@
 """Writes an oracle file from a stream of arrays."""
 
 import json
+import math
 import sqlite3
 import zlib
 from contextlib import closing
@@ -21,14 +22,28 @@ from graphoracle.tables.layout import Pieces
 _ROWS_AT_ONCE = 1 << 18
 
 
+class OverLimitError(Exception):
+    """The file came out larger than was allowed, and whatever stood at its path still does."""
+
+    def __init__(self, size: int) -> None:
+        self.size = size
+
+
 def write_oracle(
-    path: Path, info: dict[str, Any], graph: Graph, pieces: Pieces, force: bool
+    path: Path,
+    info: dict[str, Any],
+    graph: Graph,
+    pieces: Pieces,
+    force: bool,
+    most_bytes: float = math.inf,
 ) -> str:
     """Write the file, and return the checksum that identifies it."""
     check_oracle_target(path, force)
     with replacing(path) as partial:
         with closing(sqlite3.connect(partial)) as connection:
             checksum = _write(connection, info, graph, pieces)
+        if (size := partial.stat().st_size) > most_bytes:
+            raise OverLimitError(size)
         check_oracle_target(path, force)  # a build is long enough for a file to appear
     return checksum
 

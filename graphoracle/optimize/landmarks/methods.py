@@ -27,7 +27,7 @@ from graphoracle.optimize.settings import Settings
 _REACH = {"lp": (2000, 300), "exact": (500, 150), "sdp": (150, 150)}
 _SMOOTHED_REACH = 20_000
 _PR_LP_IS_CHEAP = 100
-_DRAFT_EXCESS = 1.5  # a draft this far above a solution is not expected to catch up
+_FEWER_LEVELS_EXCESS = 1.5  # a draft this far above a solution is not expected to catch up
 
 
 Outcome = tuple[Solution, float | None]  # and the lower bound, where one is proven
@@ -99,7 +99,7 @@ def _or_with_fewer_levels(scheme: Scheme, solution: Solution, settings: Settings
     fewer = ThorupZwick(scheme.graph, len(scheme.levels) - 1, scheme.work, rng)
     if fewer.hoped_for() > solution.entries:
         return solution
-    if fewer.first_draft.entries > _DRAFT_EXCESS * solution.entries:
+    if fewer.first_draft.entries > _FEWER_LEVELS_EXCESS * solution.entries:
         return solution
     rival, _ = _auto(fewer, replace(settings, certify=False))
     raised = np.where(rival.kept, rival.level + (scheme.top - fewer.top), rival.level)

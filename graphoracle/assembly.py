@@ -1,0 +1,89 @@
+"""Puts a chosen plan together with its graph, as an oracle in memory or as a file."""
+
+import math
+from dataclasses import dataclass, replace
+from functools import cached_property
+from itertools import chain
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from graphoracle.graph.connectivity import connectivity
+from graphoracle.graph.graph import Graph
+from graphoracle.kinds.capacity import check_room
+from graphoracle.kinds.choice import Choice
+from graphoracle.optimize.landmarks.gap import whole_bound
+from graphoracle.optimize.settings import Settings
+from graphoracle.query.engine import Engine
+from graphoracle.query.oracle import Oracle
+from graphoracle.store.contents import InMemory
+from graphoracle.store.format import version_for
+from graphoracle.store.writer import OverLimitError, write_oracle
+from graphoracle.tables.common import common_tables, map_tables
+from graphoracle.tables.layout import Pieces
+
+
+@dataclass
+class Assembly:
+    graph: Graph
+    settings: Settings
+    force: bool
+
+    def in_memory(self, choice: Choice) -> Oracle:
+        check_room(choice.kind.name, self.graph, choice.plan.entries, None)
+        info, pieces = self._describe(choice), self._pieces(choice, None)
+        return Oracle(Engine(InMemory.collect(info, replace(self.graph, stated=None), pieces)))
+
+    def write(self, target: Path, choice: Choice, most_bytes: float = math.inf) -> int:
+        """Return the size of the file, which is kept only if that is within `most_bytes`."""
+        check_room(choice.kind.name, self.graph, choice.plan.entries, target)
+        info = self._describe(choice) | self._connectivity
+        pieces = self._pieces(choice, target.resolve().parent)
+        try:
+            write_oracle(target, info, self.graph, pieces, self.force, most_bytes)
+        except OverLimitError as over:
+            return over.size
+        return target.stat().st_size
+
+    @cached_property
+    def _connectivity(self) -> dict[str, Any]:
+        return connectivity(self.graph)
+
+    def _pieces(self, choice: Choice, folder: Path | None) -> Pieces:
+        graph = self.graph
+        origins = graph.origins if choice.kind.name == "cut" else graph.origins.counting()
+        common = common_tables(graph, choice.plan.level + 1, origins)
+        return chain(common, map_tables(graph), choice.plan.tables(folder))
+
+    def _describe(self, choice: Choice) -> dict[str, Any]:
+        graph, settings = self.graph, self.settings
+        kind, plan, reason, tip = choice
+        info = {
+            "kind": kind.name,
+            "stretch": kind.stretch,
+            "additive": kind.additive,
+            "nodes": graph.size,
+            "edges": len(graph.tails),
+            "components": int(graph.component.max()) + 1,
+            "directed": graph.directed,
+            "zones": len(graph.zones),
+            "weight": graph.stated and graph.stated.weight_name,
+            "carried": list(graph.stated.carried) if graph.stated else [],
+            "coordinates": graph.geography and ("degrees" if graph.geography.degrees else "plane"),
+            "crs": graph.geography and graph.geography.crs,
+            "integer_weights": graph.integral,
+            "entries": plan.entries,
+            "lower_bound": plan.lower_bound,
+            "optimal": plan.lower_bound is not None
+            and whole_bound(plan.lower_bound) >= plan.entries,
+            "random_entries": plan.random_entries,
+            "landmarks": [int(np.sum(plan.level > level)) for level in range(plan.levels)],
+            "outliers": int(np.sum(plan.level < 0)),
+            "method": settings.method if settings.landmarks is None else "given",
+            "seed": int(settings.seed),
+            "reason": reason,
+            "tip": tip,
+            "input": dict(graph.reading),
+        }
+        return info | {"format_version": version_for(info)}
