@@ -1,6 +1,6 @@
 """Names for the array types that the package passes around."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable, Sequence
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -19,5 +19,18 @@ def starts_of(sizes: Array) -> Ints:
     return starts
 
 
+def joined_columns(pieces: Iterable[Sequence[Array]]) -> list[Array]:
+    """Concatenate each column as its pieces come, so that memory never holds them twice."""
+    remaining = iter(pieces)
+    columns = [column.copy() for column in next(remaining)]
+    for piece in remaining:
+        for column, more in zip(columns, piece, strict=True):
+            column.resize(len(column) + len(more), refcheck=False)
+            column[len(column) - len(more) :] = more
+    return columns
+
+
 # Arithmetic on a narrow unsigned item would wrap, and in a kernel `int` does not widen it.
 widened: Callable[[Any], int] = np.int64  # type: ignore[assignment]
+# A kernel tests each signed index for being negative, which slows a search by a tenth.
+unsigned: Callable[[Any], int] = np.uint64  # type: ignore[assignment]

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from graphoracle.base.arrays import Floats, Ints
+from graphoracle.base.arrays import Floats, Ints, unsigned
 from graphoracle.base.heap import heap_pop, heap_push
 from graphoracle.base.jit import inline
 from graphoracle.graph.graph import Arcs
@@ -51,7 +51,7 @@ def new_search(arcs: Arcs, sources: int = 1) -> Search:
 @inline
 def begin(search: Search, source: int) -> None:
     for position in range(search.counters[SEEN]):
-        search.distance[search.seen[position]] = np.inf
+        search.distance[unsigned(search.seen[position])] = np.inf
     search.distance[source], search.parent[source], search.seen[0] = 0.0, -1, source
     search.heap_keys[0], search.heap_nodes[0] = 0.0, source
     search.counters[SEEN] = search.counters[QUEUED] = 1
@@ -82,7 +82,7 @@ def settle(arcs: Arcs, search: Search) -> int:
         if arcs.uniform:
             return int(search.seen[search.counters[SEEN] - queued])
         key, node = heap_pop(search.heap_keys, search.heap_nodes, queued)
-        if key == search.distance[node]:
+        if key == search.distance[unsigned(node)]:
             return node
     return -1
 
@@ -95,15 +95,15 @@ def expand(arcs: Arcs, search: Search, node: int) -> None:
 @inline
 def expand_within(arcs: Arcs, search: Search, node: int, rim: Rim | None) -> None:
     seen, queued = search.counters[SEEN], search.counters[QUEUED]
-    first, end = arcs.starts[node], arcs.starts[node + 1]
-    so_far = search.distance[node]
-    for arc in range(first, end):
-        head = arcs.heads[arc]
-        length = so_far + arcs.weights[0 if arcs.uniform else arc]
+    first, end = arcs.starts[unsigned(node)], arcs.starts[unsigned(node + 1)]
+    so_far = search.distance[unsigned(node)]
+    for arc in range(unsigned(first), unsigned(end)):
+        head = unsigned(arcs.heads[arc])
+        length = so_far + (arcs.weights[0] if arcs.uniform else arcs.weights[arc])
         known = search.distance[head]
         if length < known and is_inside(rim, head, length):
             if known == np.inf:
-                search.seen[seen] = head
+                search.seen[unsigned(seen)] = head
                 seen += 1
             search.distance[head], search.parent[head] = length, node
             if not arcs.uniform:
