@@ -48,4 +48,4 @@ def at_scale(monkeypatch):
     monkeypatch.setattr(sampling, "_LEAST_PER_COMPONENT", 4)
     monkeypatch.setattr(shortlists.Budget, "of", small_budget)
     monkeypatch.setattr(landmarks, "CHUNK_ENTRIES", 20)
-    monkeypatch.setattr(spool, "_IN_MEMORY", 100)
+    monkeypatch.setattr(spool, "_IN_MEMORY", 10)

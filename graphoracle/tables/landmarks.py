@@ -58,7 +58,7 @@ def landmark_tables(scheme: Scheme, solution: Solution, folder: Path | None) -> 
     ]
     batches = work.search(_search, graph.arcs, searches, chunks)
 
-    with closing(Spool(str(folder) if folder else None)) as spool:
+    with closing(Spool(str(folder) if folder else None, solution.entries)) as spool:
         for batch in work.track(batches, "Searching", len(chunks)):
             spool.add(batch)
         assert spool.count == solution.entries

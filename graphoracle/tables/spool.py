@@ -1,6 +1,7 @@
 """Regroups entries from the order in which searches find them to the order of their holders."""
 
-from tempfile import SpooledTemporaryFile
+from io import BytesIO
+from tempfile import TemporaryFile
 from threading import Lock
 from typing import NamedTuple
 
@@ -10,7 +11,7 @@ from graphoracle.base.arrays import Array, Ints, starts_of
 from graphoracle.graph.clusters import Entries
 from graphoracle.tables.layout import distance_type
 
-_IN_MEMORY = 1 << 26
+_IN_MEMORY = 5_000_000  # entries
 
 
 class Grouped(NamedTuple):
@@ -36,8 +37,8 @@ def grouped(entries: Entries, group_of: Ints, integral: bool) -> Grouped:
 class Spool:
     """Holds the entries in a nameless temporary file, so that memory never has to."""
 
-    def __init__(self, folder: str | None) -> None:
-        self._file = SpooledTemporaryFile(_IN_MEMORY, dir=folder)  # noqa: SIM115
+    def __init__(self, folder: str | None, entries: int) -> None:
+        self._file = BytesIO() if entries <= _IN_MEMORY else TemporaryFile(dir=folder)  # noqa: SIM115
         self._batches: list[tuple[int, Grouped]] = []
         self._reading = Lock()
         self.longest, self.count = 0.0, 0
