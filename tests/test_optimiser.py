@@ -96,6 +96,21 @@ def test_more_levels_never_store_more(seed):
     assert sizes == sorted(sizes, reverse=True)
 
 
+@pytest.mark.parametrize("seed", range(3))
+def test_no_further_landmark_would_shrink_pr(seed):
+    graph = networkx.duplication_divergence_graph(400, 0.3, seed=seed)
+    d = networkx.floyd_warshall_numpy(graph, range(400))
+
+    def entries(landmarks):
+        radius = d[landmarks].min(axis=0)
+        return 400 * len(landmarks) + np.triu(d < np.add.outer(radius, radius) - 1, 1).sum()
+
+    oracle = graphoracle.build(graph, kind="pr")
+    chosen = list(oracle.landmarks[0])
+    assert oracle.info["entries"] == entries(chosen)
+    assert min(entries([*chosen, node]) for node in graph) >= entries(chosen)
+
+
 def test_the_start_on_a_map_beats_random_sampling():
     info = graphoracle.build(networkx.grid_2d_graph(60, 60), kind="tz3", time_limit=0).info
     assert info["entries"] < 0.85 * info["random_entries"]

@@ -23,6 +23,7 @@ from graphoracle.optimize.landmarks.facility.search import (
     best_move,
     most_moves,
     new_scratch,
+    screen,
 )
 from graphoracle.optimize.landmarks.scheme import Scheme, Solution
 from graphoracle.optimize.landmarks.shortlists import (
@@ -50,17 +51,19 @@ class _Scratch(NamedTuple):
     radius: Floats
     trial: Floats
     changed: Ints
+    error: Floats  # by facility: how much dearer its last counted move was than in the model
     linear: Scratch
 
 
 def search_pairs(scheme: Scheme, solution: Solution, additive: int, temperatures: Floats) -> Mask:
     """Return the landmarks after one sweep at each temperature, a share of the opening cost."""
     model = _model(scheme, solution, additive)
-    radius = model.radii_state.best_cost
+    radius, opening = model.radii_state.best_cost, model.radii.opening
     scratch = _Scratch(
         radius.copy(),
         radius.copy(),
         np.empty(2 * len(radius), np.int32),
+        -_PROMISING * opening,
         new_scratch(model.linear),
     )
     listed = np.flatnonzero(np.diff(model.radii.by_facility.starts) | (solution.level == 1))
@@ -71,8 +74,13 @@ def search_pairs(scheme: Scheme, solution: Solution, additive: int, temperatures
             break
         facilities = scheme.rng.permutation(listed)
         noise = temperature * scheme.rng.standard_exponential(len(listed))
-        allowance = noise * model.radii.opening[facilities] - 1e-6
-        _sweep(model, scratch, facilities, allowance, most_read, most_moves(model.radii_state))
+        allowance = noise * opening[facilities] - 1e-6
+        # A large graph's sweep is cut short, so moves that look too dear go last, dearest last.
+        guess = screen(model.linear, model.linear_state, facilities, scheme.work)[:, 0]
+        excess = np.maximum(guess + scratch.error[facilities] - allowance, 0)
+        order = np.argsort(excess / opening[facilities], kind="stable")
+        moves = most_moves(model.radii_state)
+        _sweep(model, scratch, facilities[order], allowance[order], most_read, moves)
     return model.radii_state.is_open
 
 
@@ -188,6 +196,22 @@ def _count_change(model: _Model, scratch: _Scratch, changed: Ints) -> tuple[floa
     return change, read
 
 
+@inline
+def _settle_radii(model: _Model, scratch: _Scratch, changed: Ints) -> None:
+    for client in changed:
+        scratch.radius[client] = scratch.trial[client] = model.radii_state.best_cost[client]
+
+
+@kernel
+def _count_move(model: _Model, scratch: _Scratch, added: int, dropped: int) -> tuple[float, int]:
+    """Return the change in entries that a move would cause, and the pairs read."""
+    changed = scratch.changed[: _try_radii(model, scratch, added, dropped)]
+    change, read = _count_change(model, scratch, changed)
+    _settle_radii(model, scratch, changed)
+    opening = model.radii.opening[max(added, dropped)]  # the same throughout a component
+    return change + opening * (int(added >= 0) - int(dropped >= 0)), read
+
+
 @kernel
 def _sweep(
     model: _Model,
@@ -197,7 +221,7 @@ def _sweep(
     most_read: float,
     moves_left: int,
 ) -> None:
-    opening, state, total_read = model.radii.opening, model.radii_state, 0
+    opening, total_read = model.radii.opening, 0
     for position, facility in enumerate(facilities):
         if total_read > most_read or moves_left == 0:
             break
@@ -206,12 +230,19 @@ def _sweep(
         )
         if added >= 0 and guess > allowance[position] + _PROMISING * opening[facility]:
             continue
-        changed = scratch.changed[: _try_radii(model, scratch, added, dropped)]
-        change, read = _count_change(model, scratch, changed)
+        change, read = _count_move(model, scratch, added, dropped)
+        scratch.error[facility] = change - guess
+        misjudged = change > max(allowance[position], guess + _PROMISING * opening[facility])
         total_read += read
-        if change + opening[facility] * (int(added >= 0) - int(dropped >= 0)) < allowance[position]:
-            move(model.radii, state, added, dropped)
+        if misjudged and added >= 0 and dropped >= 0:
+            # The model misses the pairs among a dropped landmark's own clients, so it may offer
+            # the same bad drop with every good addition.
+            dropped = -1
+            change, read = _count_move(model, scratch, added, dropped)
+            total_read += read
+        if change < allowance[position]:
+            changed = scratch.changed[: _try_radii(model, scratch, added, dropped)]
+            move(model.radii, model.radii_state, added, dropped)
             move(model.linear, model.linear_state, added, dropped)
+            _settle_radii(model, scratch, changed)
             moves_left -= 1
-        for client in changed:
-            scratch.radius[client] = scratch.trial[client] = state.best_cost[client]

@@ -29,13 +29,7 @@ def local_search(
     """
     state = assign(problem, is_open)
     listed = np.flatnonzero(np.diff(problem.by_facility.starts) | is_open)
-    chunks = np.array_split(listed, problem.chunk_count)
     scale, scratch = problem.opening[listed], new_scratch(problem)
-
-    def screen(state: Assignment, facilities: Ints) -> Floats:
-        changes = np.empty((len(facilities), 2))
-        _screen(problem, state, facilities, changes, new_scratch(problem))
-        return changes
 
     def sweep(screened: Floats, allowance: Floats) -> int:
         hopeful = np.flatnonzero((screened < allowance + _MARGIN * scale) | state.is_open[listed])
@@ -43,17 +37,29 @@ def local_search(
         most = most_moves(state)
         return _sweep(problem, state, listed[hopeful], allowance[hopeful], most, scratch)
 
-    hopes = np.concatenate(list(work.map(screen, state, chunks)))[:, 1]
+    hopes = screen(problem, state, listed, work)[:, 1]
     for position in np.argsort(hopes, kind="stable")[: min(_TAKEOVERS, np.sum(hopes < 0))]:
         state = _after_takeover(problem, state, int(listed[position]), scratch)
     for temperature in [*np.geomspace(_HOT, _COLD, screenings), *[0] * _MOST_DESCENTS]:
-        screened = np.concatenate(list(work.map(screen, state, chunks)))[:, 0]
+        screened = screen(problem, state, listed, work)[:, 0]
         heat, moves = 0 if work.expired else temperature, 0
         for _ in range(_SWEEPS_PER_SCREENING):
             moves += sweep(screened, (heat * rng.standard_exponential(len(listed)) - 1e-9) * scale)
         if work.expired or not (heat or moves):
             break
     return state.is_open
+
+
+def screen(problem: Problem, state: Assignment, facilities: Ints, work: Work) -> Floats:
+    """Return a row for each facility: the change from its best move, and its `Scratch.hope`."""
+
+    def screen_chunk(state: Assignment, chunk: Ints) -> Floats:
+        changes = np.empty((len(chunk), 2))
+        _screen(problem, state, chunk, changes, new_scratch(problem))
+        return changes
+
+    chunks = np.array_split(facilities, problem.chunk_count)
+    return np.concatenate(list(work.map(screen_chunk, state, chunks)))
 
 
 def _after_takeover(
