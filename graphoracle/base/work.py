@@ -80,6 +80,11 @@ class Work:
         if self.expired:
             raise OutOfTimeError
 
+    def in_time(self, items: Iterable[Item]) -> Iterator[Item]:
+        for item in items:
+            self.check_time()
+            yield item
+
     def map(
         self, function: Callable[[Shared, Item], Result], shared: Shared, chunks: Sequence[Item]
     ) -> Iterator[Result]:

@@ -30,7 +30,7 @@ def certificate_problem(
     enough = np.maximum(_LIST_LENGTH * mean_price, solution.memberships + 1.5 * towards_landmark)
     balls = balls_around(scheme, everyone, enough)
     trial, scale = pilot(scheme, balls, everyone)
-    pairs = len(trial.facilities) * scale
+    pairs = len(trial.lists.members) * scale
     if pairs > _CHEAP_PAIRS:
         if insist:
             require_memory(

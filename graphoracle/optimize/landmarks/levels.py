@@ -16,7 +16,8 @@ from graphoracle.optimize.landmarks.shortlists import (
 
 METRIC_NODES = 256  # up to here the lists are whole, and come from the all-pairs metric
 
-_LIST_LENGTH = 3  # times the entries that a node stores for the two levels
+# Times the entries that a node stores for the two levels. Shortening loses less than thinning.
+_SHORTEST_LIST, _LONGEST_LIST = 1.5, 3
 _CLIENTS_PER_LANDMARK = 1500  # a larger sample gains too little for its time
 _FEW_CLIENTS = 50_000
 _UNSERVED_PENALTY = 1.5  # a client beyond its list would really pay more than the list's length
@@ -31,12 +32,13 @@ def level_problem(scheme: Scheme, solution: Solution, index: int, share: float) 
         return _whole_problem(scheme, level >= index - 1, kept, limit)
 
     at_stake = solution.sizes * ((level == index - 1) | (level == index))
-    enough = _LIST_LENGTH * graph.component_sums(at_stake) / scheme.component_sizes
+    ample = max(_FEW_CLIENTS, _CLIENTS_PER_LANDMARK * int(np.sum(level == index)))
+    budget = Budget.of(graph, solution.entries, share)._replace(clients=ample)
+    length = np.clip(budget.pairs / max(1, at_stake.sum()), _SHORTEST_LIST, _LONGEST_LIST)
+    enough = length * graph.component_sums(at_stake) / scheme.component_sizes
     radius, _ = scheme.nearest(level >= index)
     balls = balls_around(scheme, level >= index - 1, enough + 1)
     balls = balls._replace(at_least=radius, below=limit)
-    ample = max(_FEW_CLIENTS, _CLIENTS_PER_LANDMARK * int(np.sum(level == index)))
-    budget = Budget.of(graph, solution.entries, share)._replace(clients=ample)
     found = shortlists(scheme, balls, kept, level >= index, budget, "ranks")
     fallback = found.totals * np.where(found.complete, 1, _UNSERVED_PENALTY)
     if index == scheme.top:

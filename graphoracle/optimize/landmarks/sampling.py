@@ -6,6 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from graphoracle.base.arrays import Floats, Ints, Mask
+from graphoracle.base.work import Work
 from graphoracle.graph.graph import Graph
 from graphoracle.graph.nearest import nearest_member
 
@@ -17,13 +18,14 @@ _LEAST_PER_COMPONENT = 200
 class Sampler:
     graph: Graph
     rng: np.random.Generator
+    work: Work
 
     @cached_property
     def _tour(self) -> Ints:
         """All nodes, sorted into cells within cells, so that neighbours stay close together."""
         graph, draw = self.graph, self.rng.random(self.graph.size)
-        cells = [nearest_member(graph, draw < 1 / size)[1] for size in _CELL_SIZES]
-        return np.lexsort([*cells, graph.component])
+        found = self.work.map(nearest_member, graph, [draw < 1 / size for size in _CELL_SIZES])
+        return np.lexsort([*(cell for _, cell in found), graph.component])
 
     def spread(self, among: Mask, stride: float) -> tuple[Ints, Floats]:
         """Return about one in `stride` of the nodes, evenly spread, and by node what each one

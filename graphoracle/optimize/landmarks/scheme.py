@@ -75,7 +75,7 @@ class Scheme(ABC):
 
     @cached_property
     def sampler(self) -> Sampler:
-        return Sampler(self.graph, self.rng)
+        return Sampler(self.graph, self.rng, self.work)
 
     @cached_property
     def component_sizes(self) -> Floats:

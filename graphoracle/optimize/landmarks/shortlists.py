@@ -5,13 +5,12 @@ from typing import Literal, NamedTuple, TypeAlias
 
 import numpy as np
 
-from graphoracle.base.arrays import Array, Floats, Ints, Mask, starts_of
+from graphoracle.base.arrays import Array, Floats, Ints, Mask, joined_columns, starts_of
 from graphoracle.graph.balls import (
     ALWAYS,
     NEVER,
     UNLESS_CROWDED,
     Balls,
-    Neighbours,
     list_neighbours,
 )
 from graphoracle.graph.graph import Arcs, Graph
@@ -21,6 +20,7 @@ from graphoracle.optimize.landmarks.scheme import Scheme
 Cost: TypeAlias = Literal["ranks", "distances"]
 
 PILOT_CLIENTS = 100
+_LEAST_CHUNK = 64  # clients, to repay scratch space as large as the graph
 _CHEAP_PAIRS = 6e6
 _USEFUL_LENGTH = 320  # in a longer list, most facilities have a near twin
 _HEAP_COST = 8  # scanning an arc takes this much longer with a heap than with a queue
@@ -34,18 +34,9 @@ class Budget(NamedTuple):
     @classmethod
     def of(cls, graph: Graph, entries: float, share: float) -> "Budget":
         """Grow with the graph and the oracle, from a floor that leaves small graphs whole."""
-        arcs = max(
-            3e8,
-            min(
-                1200 * (graph.size + len(graph.arcs.heads)),
-                25 * entries,
-            ),
-        )
+        arcs = max(3e8, min(1200 * (graph.size + len(graph.arcs.heads)), 15 * entries))
         arcs /= 1 if graph.arcs.uniform else _HEAP_COST
-        return cls(
-            share * arcs,
-            share * max(_CHEAP_PAIRS, min(64 * graph.size, entries / 4)),
-        )
+        return cls(share * arcs, share * max(_CHEAP_PAIRS, min(40 * graph.size, 0.4 * entries)))
 
 
 class Shortlists(NamedTuple):
@@ -54,6 +45,7 @@ class Shortlists(NamedTuple):
     lists: Lists
     totals: Floats
     complete: Mask
+    scanned: int
 
 
 def balls_around(scheme: Scheme, is_facility: Mask, enough: Floats) -> Balls:
@@ -70,10 +62,10 @@ def balls_around(scheme: Scheme, is_facility: Mask, enough: Floats) -> Balls:
     )
 
 
-def pilot(scheme: Scheme, balls: Balls, clients: Mask) -> tuple[Neighbours, float]:
+def pilot(scheme: Scheme, balls: Balls, clients: Mask) -> tuple[Shortlists, float]:
     """List a few clients; return their lists, and how many clients each one stands for."""
     few = scheme.sampler.few(clients, PILOT_CLIENTS)
-    return list_neighbours(scheme.graph.arcs, balls, few), clients.sum() / len(few)
+    return list_clients(scheme, balls, few, "ranks"), clients.sum() / len(few)
 
 
 def shortlists(
@@ -92,32 +84,30 @@ def shortlists(
     )
     useful = max(_CHEAP_PAIRS, _USEFUL_LENGTH * clients.sum() / stride)
     room = min(budget.pairs, useful) * stride / scale
-    if len(trial.facilities) > room:
-        listing = _thinned(scheme, trial, 2 * int(balls.enough.max()), room)
+    if len(trial.lists.members) > room:
+        listing = _thinned(scheme, trial.lists, 2 * int(balls.enough.max()), room)
         balls = balls._replace(listing=np.where(is_open, ALWAYS, listing).astype(np.int8))
     sample, weight = scheme.sampler.spread(clients, stride)
     return list_clients(scheme, balls, sample, cost)._replace(weight=weight[sample])
 
 
 def list_clients(scheme: Scheme, balls: Balls, clients: Ints, cost: Cost) -> Shortlists:
-    work, pieces = scheme.work, []
-    chunks = np.array_split(clients, min(32, 1 + len(clients) // 256))
+    work = scheme.work
+    chunks = np.array_split(clients, min(32, 1 + len(clients) // _LEAST_CHUNK))
     found = work.search(_list_chunk, scheme.graph.arcs, (balls, cost), chunks)
-    for piece in work.track(found, "Listing neighbours", len(chunks)):
-        work.check_time()
-        pieces.append(piece)
-    lengths, facilities, costs, totals, complete = map(np.concatenate, zip(*pieces, strict=True))
-    lists = Lists(starts_of(lengths), facilities, costs)
-    return Shortlists(clients, np.ones(len(clients)), lists, totals.astype(np.float64), complete)
+    pieces = work.in_time(work.track(found, "Listing neighbours", len(chunks)))
+    lengths, facilities, costs, totals, complete, scanned = joined_columns(pieces)
+    lists, weight = Lists(starts_of(lengths), facilities, costs), np.ones(len(clients))
+    return Shortlists(clients, weight, lists, totals.astype(np.float64), complete, scanned.sum())
 
 
 def _list_chunk(arcs: Arcs, wanted: tuple[Balls, Cost], centres: Ints) -> tuple[Array, ...]:
     found = list_neighbours(arcs, wanted[0], centres)
-    costs = getattr(found, wanted[1])
-    return np.diff(found.starts), found.facilities, costs, found.totals, found.complete
+    lengths, costs = np.diff(found.starts), getattr(found, wanted[1])
+    return lengths, found.facilities, costs, found.totals, found.complete, np.array([found.scanned])
 
 
-def _thinned(scheme: Scheme, trial: Neighbours, crowd: int, room: float) -> Array:
+def _thinned(scheme: Scheme, trial: Lists, crowd: int, room: float) -> Array:
     """Choose the facilities to list, so that the trial's lists would shrink to `room` pairs.
 
     Half of the room goes to the best connected ones. Only they are listed in a crowd of ties,
@@ -127,10 +117,10 @@ def _thinned(scheme: Scheme, trial: Neighbours, crowd: int, room: float) -> Arra
     reach = np.bincount(graph.tails, graph.degrees[graph.heads], graph.size)
     reach += np.bincount(graph.heads, graph.degrees[graph.tails], graph.size)
     ranked = np.argsort(-(reach + scheme.rng.random(graph.size)))
-    appearances = np.bincount(trial.facilities, minlength=graph.size)
+    appearances = np.bincount(trial.members, minlength=graph.size)
     favoured = np.zeros(graph.size, np.bool_)
     favoured[ranked[np.cumsum(appearances[ranked]) <= room / 2]] = True
-    place = np.arange(len(trial.facilities)) - np.repeat(trial.starts[:-1], np.diff(trial.starts))
-    others = np.count_nonzero(~favoured[trial.facilities] & (place < crowd))
+    place = np.arange(len(trial.members)) - np.repeat(trial.starts[:-1], np.diff(trial.starts))
+    others = np.count_nonzero(~favoured[trial.members] & (place < crowd))
     drawn = scheme.rng.random(graph.size) * others < room / 2
     return np.where(favoured, ALWAYS, np.where(drawn, UNLESS_CROWDED, NEVER))

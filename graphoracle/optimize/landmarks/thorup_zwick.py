@@ -22,7 +22,8 @@ from graphoracle.optimize.landmarks.starts import Start, best_start
 
 _DRAFT_SHARE = 1 / 8  # of the budget for lists
 _CHEAP_SWEEPS = 60_000  # nodes times levels that can be swept in a few seconds
-_MANY_LANDMARKS = 100
+_ENTRIES_SWEPT = 45_000_000  # in all the sweeps of a larger graph, unless one sweep takes more
+_MOST_SWEEPS = 3
 # False prices of a top-level landmark, as factors. It is chosen among all nodes, among the
 # landmarks of tz2, or among the level below.
 _PRICES_AMONG_ALL = (256, 64, 16)
@@ -36,10 +37,11 @@ class ThorupZwick(Scheme):
 
     def clusters(self, level: Ints) -> list[Clusters]:
         source_level, reach = np.maximum(level, 0), np.zeros(self.graph.size)
+        used = [index for index in range(self.top) if np.any(source_level == index)]
+        nearest = self.work.map(Scheme.nearest, self, [level > index for index in used])
         return [
-            self._clusters(level, sources, self.nearest(level > index)[0], reach)
-            for index in range(self.top)
-            if len(sources := np.flatnonzero(source_level == index))
+            self._clusters(level, np.flatnonzero(source_level == index), radius, reach)
+            for index, (radius, _) in zip(used, nearest, strict=True)
         ]
 
     def random_levels(self) -> Ints:
@@ -80,12 +82,11 @@ class ThorupZwick(Scheme):
             return self._sweep(solution, levels, sweeps=1, thorough=False)
         spare_sweeps = _CHEAP_SWEEPS // (self.graph.size * len(levels))
         if not spare_sweeps:
-            # The lowest level has most landmarks to place, so it gains most from a second turn.
-            again = [levels[0]] if np.sum(solution.level == levels[0]) > _MANY_LANDMARKS else []
-            return self._sweep(solution, [*reversed(levels), *again], sweeps=1, thorough=True)
+            sweeps = min(max(1, _ENTRIES_SWEPT // max(1, solution.entries)), _MOST_SWEEPS)
+            return self._sweep(solution, levels[::-1], sweeps, thorough=True)
         if len(levels) > 1:
             solution = self._shake(solution, tries=min(2 * spare_sweeps, self.largest // 10))
-        return self._sweep(solution, levels, sweeps=3, thorough=True)
+        return self._sweep(solution, levels, _MOST_SWEEPS, thorough=True)
 
     def _sweep(
         self, solution: Solution, levels: Sequence[int], sweeps: int, thorough: bool
@@ -118,18 +119,22 @@ class ThorupZwick(Scheme):
         return solution
 
     def _fresh_top_levels(self, solution: Solution) -> Iterator[Mask]:
+        current = solution.level == self.top
+        tried = {current.tobytes()}
+        for problem in self._top_problems(solution):
+            on_top = self.solve(problem, current, thorough=False)
+            if on_top.tobytes() not in tried:
+                tried.add(on_top.tobytes())
+                yield on_top & solution.kept
+
+    def _top_problems(self, solution: Solution) -> Iterator[Problem]:
         level, two = solution.level, ThorupZwick(self.graph, 1, self.work, self.rng)
+        among_all = level_problem(two, two.first_draft, 1, _DRAFT_SHARE)
+        yield from map(among_all.repriced, _PRICES_AMONG_ALL)
         thinned = np.where(two.first_draft.level == 1, self.top - 1, level.clip(max=self.top - 2))
         thinned = np.where((level == self.top) | ~solution.kept, level, thinned).astype(np.int8)
-        among_all = level_problem(two, two.first_draft, 1, _DRAFT_SHARE)
         among_few = level_problem(self, self.evaluate(thinned), self.top, _DRAFT_SHARE)
-        tried = {(level == self.top).tobytes()}
-        for problem, prices in ((among_all, _PRICES_AMONG_ALL), (among_few, _PRICES_AMONG_FEW)):
-            for price in prices:
-                on_top = self.solve(problem.repriced(price), level == self.top, thorough=False)
-                if on_top.tobytes() not in tried:
-                    tried.add(on_top.tobytes())
-                    yield on_top & solution.kept
+        yield from map(among_few.repriced, _PRICES_AMONG_FEW)
 
     def _settled(self, best: Solution, on_top: Mask) -> Solution:
         """Fit the lower levels to a new top level, and keep whichever is smaller."""

@@ -42,7 +42,7 @@ def layers_and_splits(scheme: Scheme, solution: Solution, additive: int) -> tupl
     partners = np.minimum(_PARTNERS * per_node, _MOST_PAIRS / graph.size).astype(np.int64) + 2
     balls = balls_around(scheme, everyone, partners.astype(np.float64))
     trial, scale = pilot(scheme, balls, everyone)
-    if len(trial.facilities) * scale > _MOST_MEMBERS:
+    if len(trial.lists.members) * scale > _MOST_MEMBERS:
         balls = balls._replace(most_arcs=int(2 * _MOST_MEMBERS / graph.size))
     found = list_clients(scheme, balls, np.flatnonzero(everyone), "distances")
     layers = _layers(found, graph.integral)
