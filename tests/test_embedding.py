@@ -100,6 +100,7 @@ print(json.dumps(list(sys.modules)))
     folder.chmod(0o755)
     assert float(answer) == graphoracle.build(TOWN).distance("depot", "harbour")
     assert not {"numba", "scipy", "sqlite_utils", "igraph", "rich"} & set(json.loads(modules))
+    assert not {"numpy.ma", "numpy.random"} & set(json.loads(modules))
     assert (folder.stat().st_mtime_ns, town_file.read_bytes()) == (touched, town_bytes)
 
 

@@ -53,7 +53,7 @@ def decoded(labels: Any) -> Decoded:
         return _from_polars(labels)
     if "pyarrow" in library:
         return _from_arrow(labels)
-    if np.ma.isMaskedArray(labels):
+    if "numpy" in library and np.ma.isMaskedArray(labels):
         return Decoded(labels.data, missing=np.ma.getmaskarray(labels))
     if hasattr(labels, "__array__"):
         return Decoded(np.asarray(labels))

@@ -17,6 +17,7 @@ Label: TypeAlias = "int | float | str | tuple[Label, ...]"
 
 # Python refuses to convert integers of over 4,300 digits.
 _PLAIN_INTEGER = re.compile(r"0|-?[1-9][0-9]{0,3999}")
+BEYOND_TEXT = 10**4000
 
 
 def is_plain_integer(text: str) -> bool:

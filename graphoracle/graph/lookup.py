@@ -14,7 +14,7 @@ from graphoracle.base.errors import UnknownNodeError
 from graphoracle.base.forks import once
 from graphoracle.graph.columns import Decoded, Texts, Values, decoded, joined
 from graphoracle.graph.integers import IntegerIndex, parse_integers, worth_compiling
-from graphoracle.graph.labels import Label, as_integers, is_plain_integer, label_text
+from graphoracle.graph.labels import BEYOND_TEXT, Label, as_integers, is_plain_integer, label_text
 
 _FEW = 200  # look-ups that are cheaper one by one in the file than loading every label
 
@@ -71,7 +71,7 @@ class Lookup:
             return self.find(int(label))
         with suppress(KeyError, TypeError):
             return self.numbers[label]
-        if isinstance(label, numbers.Integral) and abs(int(label)) < 10**4000:
+        if isinstance(label, numbers.Integral) and abs(int(label)) < BEYOND_TEXT:
             return self.numbers.get(str(label))
         if not isinstance(label, str):
             return None

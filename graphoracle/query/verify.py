@@ -97,7 +97,7 @@ def _bands(truth: Floats, stretch: Floats, slack: float) -> list[dict[str, Any]]
 
 
 def _from_sources(
-    graph: Graph, among: Ints, pairs: int, rng: np.random.Generator, work: Work
+    graph: Graph, among: Ints, pairs: int, rng: "np.random.Generator", work: Work
 ) -> list[Sample]:
     true_distances, per_source = TrueDistances(graph), min(_TARGETS_PER_SOURCE, len(among), pairs)
     sources = rng.choice(among, min(len(among), math.ceil(pairs / per_source)), replace=False)
@@ -113,7 +113,7 @@ def _from_sources(
     return parts
 
 
-def _along_edges(graph: Graph, among: Ints, most: int, rng: np.random.Generator) -> Sample:
+def _along_edges(graph: Graph, among: Ints, most: int, rng: "np.random.Generator") -> Sample:
     """A search that stops at the edge's own weight finds whether a detour is shorter."""
     allowed = np.zeros(graph.size, np.bool_)
     allowed[among] = True
