@@ -19,7 +19,7 @@ import graphoracle
 
 
 def _power_law(nodes, folder):
-    random.seed(0)
+    random.seed(1)
     graph = igraph.Graph.Static_Power_Law(nodes, 5 * nodes, 2.3).connected_components().giant()
     path = Path(folder, "edges.csv")
     pandas.DataFrame(graph.get_edgelist(), columns=["u", "v"]).to_csv(path, index=False)
