@@ -75,6 +75,8 @@ def test_another_reader_finds_every_entry(weight, tmp_path):
             1740,
             1740 * weight,
         )
+        types = "SELECT DISTINCT typeof(source), typeof(target), typeof(weight) FROM edges"
+        assert connection.execute(types).fetchall() == [("integer", "integer", "real")]
         assert connection.execute("SELECT * FROM nodes WHERE label = '7'").fetchall() == [
             (7, "7", "int")
         ]

@@ -11,6 +11,7 @@ from typing import Any
 
 import numpy as np
 import sqlite_utils
+from numpy.lib.recfunctions import structured_to_unstructured
 
 from graphoracle.base.arrays import Array
 from graphoracle.graph.graph import Graph
@@ -19,7 +20,8 @@ from graphoracle.store import format as file_format
 from graphoracle.store.target import check_oracle_target, replacing
 from graphoracle.tables.layout import Pieces
 
-_ROWS_AT_ONCE = 1 << 18
+_LABELS_AT_ONCE = 1 << 18
+_ROWS_PER_INSERT = 256  # within the 999 variables that an old SQLite allows
 
 
 class OverLimitError(Exception):
@@ -81,8 +83,8 @@ def _write(
 
 
 def _write_nodes(connection: sqlite3.Connection, labels: list[Label]) -> Pieces:
-    for first in range(0, len(labels), _ROWS_AT_ONCE):
-        texts = [file_format.encode_label(label) for label in labels[first : first + _ROWS_AT_ONCE]]
+    for first in range(0, len(labels), _LABELS_AT_ONCE):
+        texts = list(map(file_format.encode_label, labels[first : first + _LABELS_AT_ONCE]))
         rows = ((node, *text) for node, text in enumerate(texts, first))
         connection.executemany("INSERT INTO nodes VALUES (?, ?, ?)", rows)
         yield "label_checksums", file_format.label_checksums(texts)
@@ -95,9 +97,11 @@ def _write_edges(connection: sqlite3.Connection, graph: Graph) -> int:
     # Adding zero turns -0.0 into 0.0, as SQLite would.
     records["source"], records["target"] = graph.tails, graph.heads
     records["weight"] = graph.weights + 0.0
-    for first in range(0, len(records), _ROWS_AT_ONCE):
-        rows = records[first : first + _ROWS_AT_ONCE].tolist()
-        connection.executemany("INSERT INTO edges VALUES (?, ?, ?)", rows)
+    # Four times as quick as `executemany`. The columns' affinity turns the ends back to integers.
+    for first in range(0, len(records), _ROWS_PER_INSERT):
+        rows = structured_to_unstructured(records[first : first + _ROWS_PER_INSERT], np.float64)
+        values = ", ".join(["(?, ?, ?)"] * len(rows))
+        connection.execute(f"INSERT INTO edges VALUES {values}", rows.ravel().tolist())
     return zlib.crc32(records.view(np.uint8).data)
 
 
