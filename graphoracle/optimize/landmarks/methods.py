@@ -27,6 +27,7 @@ from graphoracle.optimize.settings import Settings
 _REACH = {"lp": (2000, 300), "exact": (500, 150), "sdp": (150, 150)}
 _SMOOTHED_REACH = 20_000
 _PR_LP_IS_CHEAP = 100
+_ROUNDINGS_WITH_OUTLIERS = 3
 _FEWER_LEVELS_EXCESS = 1.5  # a draft this far above a solution is not expected to catch up
 
 
@@ -113,8 +114,12 @@ def _rounded(scheme: Scheme, settings: Settings) -> Outcome:
         solution = draft
     elif settings.polish:
         allowed = outliers_allowed(settings.outliers, epsilon, scheme.graph.size)
-        polished = _polished(scheme, round_at_best_scale(scheme, fractions, epsilon), allowed)
-        solution = min(polished, draft, key=lambda rival: rival.entries)
+        # Where the outliers fall is much a matter of luck, and a search costs less than a solve.
+        polished = [
+            _polished(scheme, round_at_best_scale(scheme, fractions, epsilon), allowed)
+            for _ in range(_ROUNDINGS_WITH_OUTLIERS if allowed else 1)
+        ]
+        solution = min(*polished, draft, key=lambda rival: rival.entries)
     else:
         solution = round_as_printed(scheme, fractions, epsilon)
     refused = int((~solution.kept).sum())
