@@ -170,6 +170,13 @@ def test_a_graph_beyond_reach_is_refused(method):
         graphoracle.build(networkx.path_graph(5000), method=method, outliers=3)
 
 
+@pytest.mark.parametrize(("nodes", "it_helps"), [(200, True), (201, False)])
+def test_a_time_limit_is_advised_only_where_it_helps(nodes, it_helps):
+    with pytest.raises(graphoracle.TooLargeError, match="reaches 100 nodes") as error:
+        graphoracle.build(networkx.path_graph(nodes), kind="tz3", method="exact")
+    assert ("time_limit" in str(error.value)) == it_helps
+
+
 def test_a_missing_extra_names_its_install_command(monkeypatch):
     monkeypatch.setitem(sys.modules, "cvxpy", None)
     with pytest.raises(graphoracle.GraphOracleError, match=r"pip install 'graphoracle\[sdp\]'"):

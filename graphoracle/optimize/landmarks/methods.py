@@ -52,18 +52,23 @@ def _check_reach(scheme: Scheme, settings: Settings) -> None:
         import_extra("cvxpy", "sdp")
     if method not in _REACH:
         return
-    timed = method == "exact" and scheme.work.deadline < float("inf")
-    limit = _REACH["lp" if timed else method][not splits_by_client(scheme, settings.outliers)]
-    limit = 2 * limit // (scheme.top + 1)  # every level adds as many rows again
-    if _is_smoothed(scheme, settings):
-        limit = _SMOOTHED_REACH
+    limit = _reach(scheme, settings, timed=scheme.work.deadline < float("inf"))
     if scheme.graph.size > limit:
-        hint = f" (more with {option('time_limit')})" if method == "exact" and not timed else ""
+        time_limit_helps = scheme.graph.size <= _reach(scheme, settings, timed=True)
+        hint = f" (more with {option('time_limit')})" if time_limit_helps else ""
         raise TooLargeError(
             f"{option('method', method)} reaches {limit:,} nodes for this kind of oracle{hint}, "
             f"and the graph has {scheme.graph.size:,}: use "
             f"{option('method', 'auto', also_as_flag=True)}"
         )
+
+
+def _reach(scheme: Scheme, settings: Settings, timed: bool) -> int:
+    if _is_smoothed(scheme, settings):
+        return _SMOOTHED_REACH
+    method = "lp" if timed and settings.method == "exact" else settings.method
+    nodes = _REACH[method][not splits_by_client(scheme, settings.outliers)]
+    return 2 * nodes // (scheme.top + 1)  # every level adds as many rows again
 
 
 def _is_smoothed(scheme: Scheme, settings: Settings) -> bool:
