@@ -47,6 +47,13 @@ def test_the_error_names_a_size_that_works(sizes, options, tmp_path):
     assert options or 1000 * int(advised) <= min(sizes.values()) + 10_000
 
 
+def test_a_near_miss_does_not_read_as_a_fit(sizes):
+    reason = graphoracle.build(SOCIAL, max_bytes=sizes["hub"] - 1).info["reason"]
+    assert f"hub needs just over {sizes['hub'] / 1000:.1f} kB" in reason
+    with pytest.raises(graphoracle.TooLargeError, match="takes just over"):
+        graphoracle.build(SOCIAL, kind="hub", max_bytes=sizes["hub"] - 1)
+
+
 def test_an_older_oracle_outlives_a_limit_that_nothing_meets(town_file, town_bytes):
     with pytest.raises(graphoracle.TooLargeError):
         graphoracle.build(SOCIAL, kind="hub", max_bytes="1kB", output=town_file)

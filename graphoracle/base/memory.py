@@ -38,3 +38,9 @@ def format_bytes(size: float) -> str:
         if size >= scale:
             return f"{size / scale:,.1f} {unit}"
     return f"{size:.0f} bytes"
+
+
+def format_excess(size: float, limit: float) -> str:
+    """Format a size above a limit, so that rounding does not make the two look equal."""
+    text = format_bytes(size)
+    return f"just over {text}" if text == format_bytes(limit) else text

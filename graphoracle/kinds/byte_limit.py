@@ -8,7 +8,7 @@ from functools import cached_property
 import numpy as np
 
 from graphoracle.base.errors import TooLargeError
-from graphoracle.base.memory import format_bytes
+from graphoracle.base.memory import format_bytes, format_excess
 from graphoracle.base.options import option
 from graphoracle.base.work import Work
 from graphoracle.graph.graph import Graph
@@ -40,13 +40,13 @@ class ByteLimit:
                 if self._measured[kind.name] <= most:
                     return choice
             size = self._measured.get(kind.name)
-            rivals.append(f"{kind.name} needs {format_bytes(size) if size else 'more'}")
+            rivals.append(f"{kind.name} needs {format_excess(size, most) if size else 'more'}")
             tried.append(kind)
         name, size = self._smallest(tried)
         enough = math.ceil((size + _PAGES_TO_SPARE) / 1000)
         raise TooLargeError(
             f"no oracle fits in {format_bytes(most)}: the smallest, {name}, takes "
-            f"{format_bytes(size)}. {option('max_bytes', f'{enough}kB')} would do"
+            f"{format_excess(size, most)}. {option('max_bytes', f'{enough}kB')} would do"
         )
 
     def _while_levels_pay(self, kinds: Iterable[Kind]) -> Iterator[Kind]:

@@ -14,7 +14,7 @@ from graphoracle.base.arrays import Floats, Ints
 from graphoracle.base.errors import TooLargeError
 from graphoracle.base.forks import once
 from graphoracle.base.jit import compiled, compiles
-from graphoracle.base.memory import format_bytes
+from graphoracle.base.memory import format_bytes, format_excess
 from graphoracle.base.scratch import Pool
 from graphoracle.graph.between import new_ends, no_bound
 from graphoracle.query.algorithm import Algorithm, Query, Single
@@ -52,8 +52,9 @@ class StoredAlgorithm(Algorithm):
     def load(self, memory: int | None) -> None:
         if memory is not None and memory < self.loaded_bytes:
             raise TooLargeError(
-                f"this {self.info['kind']} oracle takes {format_bytes(self.loaded_bytes)} when "
-                f"loaded, not {format_bytes(memory)}: only cut can load in part"
+                f"this {self.info['kind']} oracle takes "
+                f"{format_excess(self.loaded_bytes, memory)} when loaded, "
+                f"not {format_bytes(memory)}: only cut can load in part"
             )
         if self.loaded is None:
             tables = self.tables(*map(self.contents.array, self.array_names))
